@@ -1,0 +1,342 @@
+/* The box kernel: walks down strips of the picture with a ring of integral rows. */
+#include "engine/integral.h"
+#include "kernels/box/mean.h"
+
+/* The rings of one strip are kept to this size, which the second-level cache holds. */
+#define RING_BYTES (320 * 1024)
+/* Narrower strips would spend too much on their margins. */
+#define MIN_STRIP_WIDTH 512
+/* How many rows ahead the picture is fetched into the cache. */
+#define PREFETCH_ROWS 2
+
+/* How samples sit in the lanes. Narrow and paired lanes need every excess to fit 16 bits. */
+typedef enum { LANES_NARROW, LANES_PAIRED, LANES_WIDE } Lanes;
+
+typedef struct {
+  const SwfKernelJob *job;
+  BoxShape shape;
+  BoxEnhancement enhancement;
+  Lanes lanes;
+  int n_rings, strip_width;
+  SwfRing rings[3];
+  gpointer samples;
+  /* One channel's row; or the first two channels' in pairs, and the third's. */
+  gpointer results[2];
+} Box;
+
+/* One row of one strip. */
+typedef struct {
+  int width;
+  BoxRows rows[3];
+  const guint8 *next_in[3], *next_out[3];
+  gsize in_step, out_step;
+} Row;
+
+static Lanes
+choose_lanes (const SwfKernelJob *job, BoxShape shape)
+{
+  int area = job->window == SWF_WINDOW_CENTERED ? shape.centered : MAX (shape.tall, shape.wide);
+
+  if (area > G_MAXINT16 / swf_channel_max (job->in))
+    return LANES_WIDE;
+  if (job->n_channels > 1)
+    return LANES_PAIRED;
+  return shape.tall == shape.wide ? LANES_NARROW : LANES_WIDE;
+}
+
+static Box
+lay_out (const SwfKernelJob *job, SwfArena *arena)
+{
+  Box box = { job, box_shape (job->radius_x, job->radius_y),
+    { job->original != NULL, job->amount, job->threshold, swf_channel_max (job->in) }, 0, 0, 0,
+    { { 0 } }, NULL, { NULL } };
+
+  box.lanes = choose_lanes (job, box.shape);
+  box.n_rings = job->n_channels - (box.lanes == LANES_PAIRED);
+
+  int size = box.lanes == LANES_NARROW ? 2 : 4, n_rows = 2 * job->radius_y + 2;
+  int widest = MAX (RING_BYTES / (box.n_rings * n_rows * size), MIN_STRIP_WIDTH);
+  int n_strips = (job->in->width + widest - 1) / widest;
+
+  box.strip_width = (int) swf_round_up ((job->in->width + n_strips - 1) / n_strips, SWF_ALIGN);
+
+  gsize row_size = (gsize) (box.strip_width + 2 * job->radius_x + 1) * size;
+
+  for (int i = 0; i < box.n_rings; i++)
+    box.rings[i] = swf_ring_take (arena, n_rows, row_size);
+  box.samples = swf_arena_take (arena, row_size);
+  box.results[0] = swf_arena_take (arena, row_size);
+  box.results[1] = swf_arena_take (arena, row_size);
+  return box;
+}
+
+V_INLINE void
+prefetch (const Row *row, int x, int n_channels)
+{
+#pragma GCC unroll 3
+  for (int c = 0; c < n_channels; c++) {
+    __builtin_prefetch (row->next_in[c] + x * row->in_step);
+    __builtin_prefetch (row->next_out[c] + x * row->out_step, 1);
+  }
+}
+
+V_INLINE void
+filter_centered (Box box, Row row)
+{
+  BoxShape shape = box.shape;
+
+  if (box.lanes == LANES_NARROW) {
+    for (int x = 0; x < row.width; x += V_LANES16) {
+      BoxChoice16 window = { (VI16) box_centered_sum_u16 (row.rows[0], x, shape.radius_x),
+        v_splat_i16 (shape.centered), v_splat_i16 (box_inverse (shape.centered)) };
+
+      prefetch (&row, x, 1);
+      box_finish16 ((guint16 *) box.results[0] + x, box.enhancement, v_splat_u16 (0), window);
+    }
+    return;
+  }
+  for (int x = 0; x < row.width; x += V_LANES32) {
+    guint32 *result = (guint32 *) box.results[0] + x;
+
+    prefetch (&row, x, 1);
+    v_store_u32 (result,
+        box_output32 (box.enhancement, v_load_u32 (result), v_splat_u32 (0),
+            (VI32) box_centered_sum_u32 (row.rows[0], x, shape.radius_x),
+            v_splat_i32 (shape.centered), v_splat_f32 (1.0f / shape.centered)));
+  }
+}
+
+V_INLINE void
+filter_narrow (Box box, Row row)
+{
+  box.shape.wide = box.shape.tall; /* as it is; the compiler can then share their work */
+  for (int x = 0; x < row.width; x += V_LANES16) {
+    VI16 excess[SWF_N_SIDES];
+    VU16 pixel = box_excess_narrow (row.rows[0], x, box.shape, excess);
+
+    prefetch (&row, x, 1);
+    box_finish16 ((guint16 *) box.results[0] + x, box.enhancement, pixel,
+        box_choose_narrow (excess, box.shape));
+  }
+}
+
+V_INLINE void
+filter_wide (Box box, Row row)
+{
+  for (int x = 0; x < row.width; x += V_LANES32) {
+    guint32 *result = (guint32 *) box.results[0] + x;
+    VI32 excess[SWF_N_SIDES];
+    VU32 pixel = box_excess_wide (row.rows[0], x, box.shape, excess);
+    BoxCandidate best = box_choose_wide (excess, box.shape);
+
+    prefetch (&row, x, 1);
+    v_store_u32 (result,
+        box_output32 (box.enhancement, v_load_u32 (result), pixel, (VI32) best.excess[0],
+            (VI32) best.area, (VF32) best.inverse));
+  }
+}
+
+V_INLINE void
+finish_pairs (const Box *box, int x, const VU16 pixels[2], BoxCandidate best, int n_channels)
+{
+#pragma GCC unroll 2
+  for (int i = 0; i < n_channels - 1; i++)
+    box_finish16 ((guint32 *) box->results[i] + x, box->enhancement, pixels[i],
+        (BoxChoice16){ (VI16) best.excess[i], (VI16) best.area, (VI16) best.inverse });
+}
+
+V_INLINE void
+filter_paired (Box box, Row row, int n_channels)
+{
+  for (int x = 0; x < row.width; x += V_LANES32) {
+    VI16 pairs[SWF_N_SIDES], third[SWF_N_SIDES];
+    VU16 pixels[2] = { box_excess_pairs (row.rows[0], x, box.shape, pairs) };
+
+    if (n_channels == 3)
+      pixels[1] = box_excess_pairs (row.rows[1], x, box.shape, third);
+    prefetch (&row, x, n_channels);
+    finish_pairs (&box, x, pixels,
+        box_choose_pairs (pairs, n_channels == 3 ? third : NULL, box.shape), n_channels);
+  }
+}
+
+/* Chooses with the excess clipped to 16 bits. Clipping only flatters a window, so a winner that
+ * was not clipped is the true one. Returns FALSE if some lane's winner may have been. */
+V_INLINE gboolean
+try_clipped (
+    const Box *box, int x, const VU32 pixels[3], VI32 excess[3][SWF_N_SIDES], int n_channels)
+{
+  VI16 pairs[SWF_N_SIDES], third[SWF_N_SIDES];
+
+#pragma GCC unroll 8
+  for (int side = 0; side < SWF_N_SIDES; side++) {
+    pairs[side] = v_pair_clipped_i32 (excess[0][side], excess[1][side]);
+    if (n_channels == 3)
+      third[side] = v_pair_clipped_i32 (excess[2][side], v_splat_i32 (0));
+  }
+
+  BoxCandidate best = box_choose_pairs (pairs, n_channels == 3 ? third : NULL, box->shape);
+
+  if (v_any32 (v_less_u32 (v_splat_u32 (G_MAXINT16 * G_MAXINT16 - 1), best.distance)))
+    return FALSE;
+  finish_pairs (
+      box, x, (VU16[]){ (VU16) (pixels[0] | pixels[1] << 16), (VU16) pixels[2] }, best, n_channels);
+  return TRUE;
+}
+
+V_INLINE void
+finish_exactly (const Box *box, int x, const VU32 pixels[3], BoxChoice32 best, int n_channels)
+{
+  guint32 *pairs = (guint32 *) box->results[0] + x, *third = (guint32 *) box->results[1] + x;
+  VU32 samples[3] = { v_load_u32 (pairs) & 0xffff, v_load_u32 (pairs) >> 16, v_load_u32 (third) };
+  VF32 inverse = 1 / v_to_f32 (best.area);
+
+#pragma GCC unroll 3
+  for (int c = 0; c < n_channels; c++)
+    samples[c] =
+        box_output32 (box->enhancement, samples[c], pixels[c], best.excess[c], best.area, inverse);
+  v_store_u32 (pairs, samples[0] | samples[1] << 16);
+  v_store_u32 (third, samples[2]);
+}
+
+V_INLINE void
+filter_wide_jointly (Box box, Row row, int n_channels)
+{
+  /* Clipping is worth a try if it leaves room for a distance of four 8-bit levels. */
+  gboolean may_clip = box.shape.corner * (box.enhancement.max / 64) < G_MAXINT16;
+
+  for (int x = 0; x < row.width; x += V_LANES32) {
+    VI32 excess[3][SWF_N_SIDES];
+    VU32 pixels[3] = { { 0 } };
+
+#pragma GCC unroll 3
+    for (int c = 0; c < n_channels; c++)
+      pixels[c] = box_excess_wide (row.rows[c], x, box.shape, excess[c]);
+    prefetch (&row, x, n_channels);
+    if (!may_clip || !try_clipped (&box, x, pixels, excess, n_channels))
+      finish_exactly (
+          &box, x, pixels, box_choose_exactly (excess, n_channels, box.shape), n_channels);
+  }
+}
+
+static __attribute__ ((noinline)) void
+filter_row (const Box *box, const Row *row)
+{
+  int n_channels = box->job->n_channels;
+
+  if (box->job->window == SWF_WINDOW_CENTERED)
+    filter_centered (*box, *row);
+  else if (box->lanes == LANES_NARROW)
+    filter_narrow (*box, *row);
+  else if (n_channels == 1)
+    filter_wide (*box, *row);
+  else if (box->lanes == LANES_PAIRED)
+    n_channels == 2 ? filter_paired (*box, *row, 2) : filter_paired (*box, *row, 3);
+  else
+    n_channels == 2 ? filter_wide_jointly (*box, *row, 2) : filter_wide_jointly (*box, *row, 3);
+}
+
+/* Adds picture row y to the rings, as their row `index`. Their row 0 is whatever the memory held,
+ * which cancels like any other origin. */
+static void
+integrate_row (const Box *box, int x, int y, int width, int index)
+{
+  const SwfKernelJob *job = box->job;
+  int first = x - job->radius_x - 1, n = width + 2 * job->radius_x + 1;
+
+  for (int i = 0; i < box->n_rings; i++) {
+    gpointer sums = swf_ring_row (&box->rings[i], index);
+    gconstpointer above = swf_ring_row (&box->rings[i], index - 1);
+
+    if (box->lanes == LANES_NARROW) {
+      swf_read_u16 (job->in, first, y, n, box->samples);
+      swf_integrate_u16 (sums, above, box->samples, n);
+      continue;
+    }
+    if (box->lanes == LANES_PAIRED && i == 0)
+      swf_read_pairs (job->in, first, y, n, box->samples);
+    else
+      swf_read_u32 (&job->in[box->lanes == LANES_PAIRED ? 2 : i], first, y, n, box->samples);
+    swf_integrate_u32 (sums, above, box->samples, n);
+  }
+}
+
+static void
+read_original (const Box *box, int x, int y, int width)
+{
+  const SwfChannel *original = box->job->original;
+
+  if (box->lanes == LANES_NARROW)
+    swf_read_u16 (original, x, y, width, box->results[0]);
+  else if (box->job->n_channels == 1)
+    swf_read_u32 (original, x, y, width, box->results[0]);
+  else
+    swf_read_pairs (original, x, y, width, box->results[0]);
+  if (box->job->n_channels == 3)
+    swf_read_u32 (&original[2], x, y, width, box->results[1]);
+}
+
+static void
+write_results (const Box *box, int x, int y, int width)
+{
+  const SwfKernelJob *job = box->job;
+
+  if (box->lanes == LANES_NARROW)
+    swf_write_u16 (job->out, x, y, width, box->results[0]);
+  else if (job->n_channels == 1)
+    swf_write_u32 (job->out, x, y, width, box->results[0]);
+  else
+    swf_write_pairs (
+        job->out, x, y, width, box->results[0], job->n_channels == 3 ? box->results[1] : NULL);
+}
+
+static void
+filter_strip (const Box *box, int x, int width, SwfBand band)
+{
+  const SwfKernelJob *job = box->job;
+  int radius = job->radius_y, origin = band.top - radius - 1;
+  Row row = { .width = width, .in_step = job->in->step, .out_step = job->out->step };
+
+  for (int y = origin + 1; y < band.top + radius; y++)
+    integrate_row (box, x, y, width, y - origin);
+
+  for (int y = band.top; y < band.bottom; y++) {
+    int own = y - origin;
+
+    integrate_row (box, x, y + radius, width, own + radius);
+    for (int i = 0; i < box->n_rings; i++) {
+      const SwfRing *ring = &box->rings[i];
+
+      row.rows[i] = (BoxRows){ swf_ring_row (ring, own - radius - 1), swf_ring_row (ring, own - 1),
+        swf_ring_row (ring, own), swf_ring_row (ring, own + radius) };
+    }
+    for (int c = 0; c < job->n_channels; c++) {
+      row.next_in[c] = swf_channel_address (&job->in[c], x, y + radius + PREFETCH_ROWS);
+      row.next_out[c] = swf_channel_address (&job->out[c], x, MIN (y + 1, band.bottom - 1));
+    }
+    if (job->original)
+      read_original (box, x, y, width);
+    filter_row (box, &row);
+    write_results (box, x, y, width);
+  }
+}
+
+static gsize
+scratch_size (const SwfKernelJob *job)
+{
+  SwfArena arena = { 0 };
+
+  lay_out (job, &arena);
+  return arena.used;
+}
+
+static void
+filter_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
+{
+  Box box = lay_out (job, &(SwfArena){ scratch, 0 });
+
+  for (int x = 0; x < job->in->width; x += box.strip_width)
+    filter_strip (&box, x, MIN (box.strip_width, job->in->width - x), rows);
+}
+
+const SwfKernelFuncs SWF_CPU_SYMBOL (swf_box_kernel) = { scratch_size, filter_band };

@@ -1,0 +1,217 @@
+/* The box kernel's exact choice among its eight windows.
+ *
+ * Windows of one area compare by their excess. The winners of different areas then compare by cross
+ * multiplication. A later window wins only if it is strictly closer. */
+#pragma once
+
+#include "kernels/box/windows.h"
+
+/* 65536 / area, rounded: what box_mean16 () divides with. */
+V_INLINE gint16
+box_inverse (int area)
+{
+  return (65536 + area / 2) / area;
+}
+
+/* ---- One channel in 16-bit lanes, with equal radii */
+
+typedef struct {
+  VI16 excess, area, inverse;
+} BoxChoice16;
+
+V_INLINE VI16
+box_closest_of_four16 (const VI16 excess[4], VI16 *distance)
+{
+  VI16 a = v_abs_i16 (excess[0]), b = v_abs_i16 (excess[1]);
+  VI16 c = v_abs_i16 (excess[2]), d = v_abs_i16 (excess[3]);
+  VI16 first = v_min_i16 (a, b), second = v_min_i16 (c, d);
+
+  *distance = v_min_i16 (first, second);
+  return v_select_i16 (v_less_i16 (second, first),
+      v_select_i16 (v_less_i16 (d, c), excess[3], excess[2]),
+      v_select_i16 (v_less_i16 (b, a), excess[1], excess[0]));
+}
+
+V_INLINE BoxChoice16
+box_choose_narrow (const VI16 excess[SWF_N_SIDES], BoxShape shape)
+{
+  guint16 width = shape.radius_x + 1;
+  VI16 to_corner, to_side;
+  VI16 corner = box_closest_of_four16 (&excess[SWF_NW], &to_corner);
+  VI16 side = box_closest_of_four16 (&excess[SWF_L], &to_side);
+  /* (r + 1) s < (2r + 1) c overflows, but it says the same as c < (r + 1)(2c - s), in which 2c - s
+   * can be capped. */
+  VU16 lead = v_subs_u16 ((VU16) to_corner + (VU16) to_corner, (VU16) to_side);
+  VMask16 side_wins =
+      v_less_i16 (to_corner, (VI16) (v_min_u16 (lead, v_splat_u16 (G_MAXINT16 / width)) * width));
+
+  return (BoxChoice16){
+    v_select_i16 (side_wins, side, corner),
+    v_select_i16 (side_wins, v_splat_i16 (shape.tall), v_splat_i16 (shape.corner)),
+    v_select_i16 (side_wins, v_splat_i16 (box_inverse (shape.tall)),
+        v_splat_i16 (box_inverse (shape.corner))),
+  };
+}
+
+/* ---- Distances that fit 32 bits: of one channel, or of up to three whose excess fits 16 */
+
+typedef struct {
+  VU32 distance;
+  VU32 excess[2]; /* one 32-bit excess, or two and one of 16 bits */
+  VU32 scale; /* the distance is this many times too large */
+  VU32 area, inverse;
+} BoxCandidate;
+
+V_INLINE BoxCandidate
+box_closer_of_one_area (BoxCandidate a, BoxCandidate b)
+{
+  VMask32 b_wins = v_less_u32 (b.distance, a.distance);
+
+  a.distance = v_min_u32 (a.distance, b.distance);
+  a.excess[0] = v_select_u32 (b_wins, b.excess[0], a.excess[0]);
+  a.excess[1] = v_select_u32 (b_wins, b.excess[1], a.excess[1]);
+  return a;
+}
+
+V_INLINE BoxCandidate
+box_closer (BoxCandidate a, BoxCandidate b)
+{
+  VMask32 b_wins = v_products_less (b.distance, a.scale, a.distance, b.scale);
+
+  return (BoxCandidate){
+    v_select_u32 (b_wins, b.distance, a.distance),
+    { v_select_u32 (b_wins, b.excess[0], a.excess[0]),
+        v_select_u32 (b_wins, b.excess[1], a.excess[1]) },
+    v_select_u32 (b_wins, b.scale, a.scale),
+    v_select_u32 (b_wins, b.area, a.area),
+    v_select_u32 (b_wins, b.inverse, a.inverse),
+  };
+}
+
+V_INLINE BoxCandidate
+box_closest (const BoxCandidate all[SWF_N_SIDES], BoxShape shape)
+{
+  BoxCandidate corner = box_closer_of_one_area (box_closer_of_one_area (all[SWF_NW], all[SWF_NE]),
+      box_closer_of_one_area (all[SWF_SW], all[SWF_SE]));
+  BoxCandidate tall = box_closer_of_one_area (all[SWF_L], all[SWF_R]);
+  BoxCandidate wide = box_closer_of_one_area (all[SWF_U], all[SWF_D]);
+
+  if (shape.tall == shape.wide)
+    return box_closer (corner, box_closer_of_one_area (tall, wide));
+  return box_closer (corner, box_closer (tall, wide));
+}
+
+/* The inverse is a float here. */
+V_INLINE BoxCandidate
+box_choose_wide (const VI32 excess[SWF_N_SIDES], BoxShape shape)
+{
+  BoxCandidate all[SWF_N_SIDES];
+
+#pragma GCC unroll 8
+  for (int side = 0; side < SWF_N_SIDES; side++) {
+    int area = box_area (shape, side);
+
+    all[side] = (BoxCandidate){ (VU32) v_abs_i32 (excess[side]), { (VU32) excess[side] },
+      v_splat_u32 (area), v_splat_u32 (area), (VU32) v_splat_f32 (1.0f / area) };
+  }
+  return box_closest (all, shape);
+}
+
+/* `third` is NULL for two channels. Area and inverse stand in both halves of each lane. */
+V_INLINE BoxCandidate
+box_choose_pairs (const VI16 pairs[SWF_N_SIDES], const VI16 *third, BoxShape shape)
+{
+  BoxCandidate all[SWF_N_SIDES];
+
+#pragma GCC unroll 8
+  for (int side = 0; side < SWF_N_SIDES; side++) {
+    int area = box_area (shape, side);
+
+    all[side] = (BoxCandidate){ (VU32) v_dot_pairs (pairs[side], pairs[side]),
+      { (VU32) pairs[side] }, v_splat_u32 (area * area), (VU32) v_splat_i16 (area),
+      (VU32) v_splat_i16 (box_inverse (area)) };
+    if (third) {
+      all[side].distance += (VU32) v_dot_pairs (third[side], third[side]);
+      all[side].excess[1] = (VU32) third[side];
+    }
+  }
+  return box_closest (all, shape);
+}
+
+/* ---- Several channels of any depth and radius, whose distances need 64 bits */
+
+typedef struct {
+  VI32 excess[3], area;
+} BoxChoice32;
+
+/* The sum over channels of a × b, for the even lanes or the odd. */
+V_INLINE VI64
+box_dot_wide (const VI32 *a, const VI32 *b, int n_channels, gboolean odd)
+{
+  VI64 sum = { 0 };
+
+#pragma GCC unroll 3
+  for (int c = 0; c < n_channels; c++)
+    sum += odd
+        ? v_mul_even_i32 ((VI32) v_odd_to_even ((VU32) a[c]), (VI32) v_odd_to_even ((VU32) b[c]))
+        : v_mul_even_i32 (a[c], b[c]);
+  return sum;
+}
+
+/* Negative where b is closer than a. The products have 87 bits, so they are made in halves. */
+V_INLINE VI64
+box_cross_difference (const BoxChoice32 *a, const BoxChoice32 *b, int n_channels, gboolean odd)
+{
+  VU32 to_a = (VU32) box_dot_wide (a->excess, a->excess, n_channels, odd);
+  VU32 to_b = (VU32) box_dot_wide (b->excess, b->excess, n_channels, odd);
+  VU32 a_scale = (VU32) box_dot_wide (&a->area, &a->area, 1, odd);
+  VU32 b_scale = (VU32) box_dot_wide (&b->area, &b->area, 1, odd);
+  VI64 low = (VI64) (v_mul_even_u32 (to_b, a_scale) - v_mul_even_u32 (to_a, b_scale));
+  VI64 high = (VI64) (v_mul_even_u32 (v_odd_to_even (to_b), a_scale) -
+      v_mul_even_u32 (v_odd_to_even (to_a), b_scale));
+
+  return high + (low >> 32);
+}
+
+V_INLINE BoxChoice32
+box_closer_exactly (BoxChoice32 a, BoxChoice32 b, int n_channels, gboolean same_area)
+{
+  VI32 sum[3], difference[3];
+
+#pragma GCC unroll 3
+  for (int c = 0; c < n_channels; c++) {
+    sum[c] = b.excess[c] + a.excess[c];
+    difference[c] = b.excess[c] - a.excess[c];
+  }
+
+  VMask32 b_wins = same_area ? v_negative_wide (box_dot_wide (sum, difference, n_channels, FALSE),
+                                   box_dot_wide (sum, difference, n_channels, TRUE))
+                             : v_negative_wide (box_cross_difference (&a, &b, n_channels, FALSE),
+                                   box_cross_difference (&a, &b, n_channels, TRUE));
+
+#pragma GCC unroll 3
+  for (int c = 0; c < n_channels; c++)
+    a.excess[c] = v_select_i32 (b_wins, b.excess[c], a.excess[c]);
+  a.area = v_select_i32 (b_wins, b.area, a.area);
+  return a;
+}
+
+V_INLINE BoxChoice32
+box_choose_exactly (VI32 excess[3][SWF_N_SIDES], int n, BoxShape shape)
+{
+  BoxChoice32 of_two[SWF_N_SIDES / 2];
+
+#pragma GCC unroll 4
+  for (int side = 0; side < SWF_N_SIDES; side += 2) {
+    BoxChoice32 a = { .area = v_splat_i32 (box_area (shape, side)) }, b = a;
+
+#pragma GCC unroll 3
+    for (int c = 0; c < n; c++) {
+      a.excess[c] = excess[c][side];
+      b.excess[c] = excess[c][side + 1];
+    }
+    of_two[side / 2] = box_closer_exactly (a, b, n, TRUE);
+  }
+  return box_closer_exactly (box_closer_exactly (of_two[0], of_two[1], n, TRUE),
+      box_closer_exactly (of_two[2], of_two[3], n, shape.tall == shape.wide), n, FALSE);
+}

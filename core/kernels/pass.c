@@ -1,0 +1,86 @@
+#include "kernels/pass.h"
+
+#include "engine/rows.h"
+
+/* Bands start on a row of every channel. */
+#define BAND_GRANULARITY 4
+
+typedef struct {
+  const SwfKernelFuncs *kernel;
+  const SwfImage *source, *out;
+  int n_filtered; /* channels; the rest are copied from the source */
+  int n_jobs;
+  SwfKernelJob jobs[3];
+} Run;
+
+static SwfKernelJob
+make_job (const SwfPass *pass, const SwfImage *in, const SwfImage *out, int first, int n_channels)
+{
+  const SwfChannel *channel = &in->channels[first];
+
+  return (SwfKernelJob){
+    .n_channels = n_channels,
+    .in = channel,
+    .out = &out->channels[first],
+    .window = pass->window,
+    .radius_x = swf_subsample (pass->radius, channel->x_subsampling),
+    .radius_y = swf_subsample (pass->radius, channel->y_subsampling),
+    .sigma_x = pass->sigma_space / (1 << channel->x_subsampling),
+    .sigma_y = pass->sigma_space / (1 << channel->y_subsampling),
+    .sigma_range = pass->sigma_range,
+    .epsilon = pass->epsilon,
+    .original = pass->original ? &pass->original->channels[first] : NULL,
+    .amount = pass->amount,
+    .threshold = pass->threshold * swf_channel_max (channel) / 255,
+  };
+}
+
+/* How many channels, from `first` on, choose their window together. */
+static int
+count_joint_channels (const SwfPass *pass, SwfModel model, int first)
+{
+  if (pass->window == SWF_WINDOW_CENTERED || pass->selection == SWF_SELECTION_PER_CHANNEL)
+    return 1;
+  return model == SWF_MODEL_RGB ? 3 : first == 1 ? 2 : 1;
+}
+
+static void
+run_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Run *run = data;
+
+  for (int j = 0; j < run->n_jobs; j++) {
+    SwfBand rows = swf_channel_band (run->jobs[j].in, band);
+
+    if (rows.top < rows.bottom)
+      run->kernel->filter_band (&run->jobs[j], rows, scratch);
+  }
+  for (int c = run->n_filtered; c < run->out->n_channels; c++)
+    swf_copy_channel (&run->source->channels[c], &run->out->channels[c],
+        swf_channel_band (&run->out->channels[c], band));
+  swf_copy_alpha (run->source, run->out, band);
+}
+
+gboolean
+swf_pass_run (
+    const SwfPass *pass, SwfTeam *team, const SwfImage *in, const SwfImage *out, GError **error)
+{
+  Run run = { .kernel = swf_kernel_funcs (pass->kernel),
+    .source = pass->original ? pass->original : in,
+    .out = out,
+    .n_filtered = pass->keep_chroma && in->model == SWF_MODEL_YUV ? 1 : in->n_channels };
+  SwfBands bands = { run_band, &run, in->height, BAND_GRANULARITY, pass->radius, 0 };
+
+  if (!run.kernel) {
+    g_set_error (error, SWF_ERROR, SWF_ERROR_VALUE, "this build lacks kernel %d", pass->kernel);
+    return FALSE;
+  }
+  for (int c = 0; c < run.n_filtered; run.n_jobs++) {
+    SwfKernelJob *job = &run.jobs[run.n_jobs];
+
+    *job = make_job (pass, in, out, c, count_joint_channels (pass, in->model, c));
+    bands.scratch_size = MAX (bands.scratch_size, run.kernel->scratch_size (job));
+    c += job->n_channels;
+  }
+  return swf_team_run (team, &bands, error);
+}
