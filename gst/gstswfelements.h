@@ -1,0 +1,14 @@
+/* Each element registers alone, for applications that link the plugin statically. */
+#pragma once
+
+#include <gst/gst.h>
+
+#define GST_SWF_AUTHOR "The swf authors"
+
+GST_ELEMENT_REGISTER_DECLARE (swfsmooth);
+GST_ELEMENT_REGISTER_DECLARE (swfenhance);
+GST_ELEMENT_REGISTER_DECLARE (swfdenoise);
+GST_ELEMENT_REGISTER_DECLARE (swftonemap);
+GST_ELEMENT_REGISTER_DECLARE (swfdetexture);
+GST_ELEMENT_REGISTER_DECLARE (swfmutual);
+GST_ELEMENT_REGISTER_DECLARE (swfcolorize);

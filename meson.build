@@ -1,0 +1,31 @@
+project('swf', 'c',
+  version: '1.0.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 0.61',
+  default_options: ['c_std=c11', 'cpp_std=c++17', 'buildtype=release', 'warning_level=2'],
+)
+
+cc = meson.get_compiler('c')
+if host_machine.endian() != 'little'
+  error('swf needs a little-endian processor')
+endif
+
+# Callbacks have parameters that they do not need, and tables end in fields that are zero.
+quiet_args = ['-Wno-unused-parameter', '-Wno-missing-field-initializers']
+add_project_arguments(quiet_args, cc.get_supported_arguments('-Wshadow', '-Wmissing-prototypes', '-Wvla'),
+  language: 'c')
+
+glib_dep = dependency('glib-2.0', version: '>= 2.56')
+math_dep = cc.find_library('m', required: false)
+find = find_program('find')
+
+subdir('core')
+if not get_option('plugin').disabled()
+  subdir('gst')
+endif
+if not get_option('tests').disabled()
+  subdir('tests')
+endif
+if get_option('benchmarks')
+  subdir('tests/benchmarks')
+endif
