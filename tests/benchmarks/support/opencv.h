@@ -1,0 +1,22 @@
+/* OpenCV's functions as contenders. */
+#pragma once
+
+#include "bench.h"
+
+#include <opencv2/core.hpp>
+
+/* Calls `filter` (in, out) on the first plane of each frame, whose type is like CV_8UC1, on one
+ * thread. The output is reused, as the buffer from an element's pool is. */
+inline Contender
+bench_opencv (const std::string &name, const Clip &clip, int type,
+    const std::function<void (const cv::Mat &, cv::Mat &)> &filter)
+{
+  auto out = std::make_shared<cv::Mat> ();
+
+  cv::setNumThreads (1);
+  return { name, [=] (size_t index) {
+            filter (cv::Mat (clip.info.height, clip.info.width, type,
+                        const_cast<guint8 *> (clip.data (index)), clip.info.stride[0]),
+                *out);
+          } };
+}
