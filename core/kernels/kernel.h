@@ -23,12 +23,26 @@ typedef struct {
   const SwfChannel *original;
   float amount;
   float threshold; /* in this channel's levels */
+
+  /* For the guided kernels: a guide for each channel, of its size and any integer depth. With NULL
+   * the input guides itself. */
+  const SwfChannel *guide;
+  /* For weighted-guided: if not 0, side windows serve only the pixels where the edge weight of some
+   * channel's guide is above this, and the centred window serves the rest. */
+  float lambda;
+  /* For a kernel that surveys: the total of each channel, over the whole picture. */
+  guint64 survey[3];
 } SwfKernelJob;
 
 typedef struct {
   gsize (*scratch_size) (const SwfKernelJob *job);
   /* Writes `rows` of every output channel, which are not empty; see SwfBandFunc. */
   void (*filter_band) (const SwfKernelJob *job, SwfBand rows, gpointer scratch);
+  /* May be NULL. Measures `rows` of channel c before any band is filtered. Totals are integers, so
+   * that they add up alike wherever bands are cut. */
+  guint64 (*survey_band) (const SwfKernelJob *job, int c, SwfBand rows, gpointer scratch);
+  /* What starting a band costs beyond one radius of rows, in radii. */
+  int extra_overhead;
 } SwfKernelFuncs;
 
 const SwfKernelFuncs *swf_kernel_funcs (SwfKernel kernel);

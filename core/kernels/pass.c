@@ -2,6 +2,8 @@
 
 #include "engine/rows.h"
 
+#include <stdatomic.h>
+
 /* Bands start on a row of every channel. */
 #define BAND_GRANULARITY 4
 
@@ -11,6 +13,7 @@ typedef struct {
   int n_filtered; /* channels; the rest are copied from the source */
   int n_jobs;
   SwfKernelJob jobs[3];
+  _Atomic guint64 surveys[3][3]; /* by job and channel */
 } Run;
 
 static SwfKernelJob
@@ -32,6 +35,8 @@ make_job (const SwfPass *pass, const SwfImage *in, const SwfImage *out, int firs
     .original = pass->original ? &pass->original->channels[first] : NULL,
     .amount = pass->amount,
     .threshold = pass->threshold * swf_channel_max (channel) / 255,
+    .guide = pass->guide ? &pass->guide->channels[first] : NULL,
+    .lambda = pass->lambda,
   };
 }
 
@@ -42,6 +47,33 @@ count_joint_channels (const SwfPass *pass, SwfModel model, int first)
   if (pass->window == SWF_WINDOW_CENTERED || pass->selection == SWF_SELECTION_PER_CHANNEL)
     return 1;
   return model == SWF_MODEL_RGB ? 3 : first == 1 ? 2 : 1;
+}
+
+static void
+survey_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  Run *run = data;
+
+  for (int j = 0; j < run->n_jobs; j++) {
+    const SwfKernelJob *job = &run->jobs[j];
+    SwfBand rows = swf_channel_band (job->in, band);
+
+    for (int c = 0; c < job->n_channels && rows.top < rows.bottom; c++)
+      atomic_fetch_add (&run->surveys[j][c], run->kernel->survey_band (job, c, rows, scratch));
+  }
+}
+
+static gboolean
+survey (Run *run, SwfTeam *team, SwfBands bands, GError **error)
+{
+  bands.func = survey_band;
+  bands.overhead = 2;
+  if (!swf_team_run (team, &bands, error))
+    return FALSE;
+  for (int j = 0; j < run->n_jobs; j++)
+    for (int c = 0; c < run->jobs[j].n_channels; c++)
+      run->jobs[j].survey[c] = atomic_load (&run->surveys[j][c]);
+  return TRUE;
 }
 
 static void
@@ -82,5 +114,8 @@ swf_pass_run (
     bands.scratch_size = MAX (bands.scratch_size, run.kernel->scratch_size (job));
     c += job->n_channels;
   }
+  if (run.kernel->survey_band && !survey (&run, team, bands, error))
+    return FALSE;
+  bands.overhead += run.kernel->extra_overhead * pass->radius;
   return swf_team_run (team, &bands, error);
 }

@@ -16,6 +16,9 @@ typedef struct {
   const SwfImage *original; /* if not NULL, enhance this image */
   float amount;
   float threshold; /* in 8-bit levels */
+
+  const SwfImage *guide; /* NULL, or a channel for each of the input's, and of its size */
+  float lambda;
 } SwfPass;
 
 /* `in` and `out` are integer images of one format. Alpha, and chroma that is kept, come from

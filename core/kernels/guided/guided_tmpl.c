@@ -1,0 +1,148 @@
+/* The guided filter (He et al. 2010) and the weighted one (Li et al. 2015), in side windows and
+ * centred. Their cost for each pixel does not grow with the radius. */
+#include "kernels/detail.h"
+#include "kernels/guided/choice.h"
+
+/* Strips are as wide as fits this many bytes, which a second-level cache holds, but so wide that
+ * the columns that they share with their neighbours stay a small part. */
+#define STRIP_BYTES (768 * 1024)
+#define MIN_STRIP_WIDTH 256
+#define MIN_STRIP_RADII 12
+
+typedef struct {
+  const SwfKernelJob *job;
+  Needs needs;
+  int strip_width;
+  Strip strip;
+  Channel channels[3];
+} Work;
+
+static void
+lay_out (Work *work, SwfArena *arena, int strip_width)
+{
+  work->strip_width = strip_width;
+  work->strip = strip_plan (work->job, strip_width);
+  for (int c = 0; c < work->job->n_channels; c++)
+    channel_take (&work->channels[c], arena, &work->strip, work->job, c, work->needs);
+}
+
+/* Returns the size of the scratch memory, which may be NULL. */
+static gsize
+plan_work (Work *work, const SwfKernelJob *job, gboolean weighted, gpointer scratch)
+{
+  gboolean side = job->window == SWF_WINDOW_SIDE;
+  SwfArena trial = { 0 }, arena = { scratch };
+
+  *work = (Work){ job, { side, !side || (weighted && job->lambda > 0), weighted } };
+  lay_out (work, &trial, MIN_STRIP_WIDTH);
+
+  int fitting = STRIP_BYTES / (trial.used / work->strip.pitch), width = job->in->width;
+  int widest = MAX (fitting, MAX (MIN_STRIP_WIDTH, MIN_STRIP_RADII * job->radius_x));
+  int n_strips = MAX ((width + widest / 2) / widest, 1);
+
+  lay_out (work, &arena, whole_vectors ((width + n_strips - 1) / n_strips));
+  return arena.used;
+}
+
+V_INLINE void
+write_row (const Work *work, int y, int n_channels, gboolean separate)
+{
+  const Strip *strip = &work->strip;
+  Sources sources[3];
+
+  for (int c = 0; c < n_channels; c++)
+    sources[c] = find_sources (&work->channels[c], strip, y, work->job->lambda, work->needs);
+  choose_windows (sources, n_channels, *strip, work->needs, separate);
+  for (int c = 0; c < n_channels; c++)
+    swf_finish_row (work->job, c, strip->x, y, strip->width, sources[c].samples,
+        sources[c].samples + strip->pitch);
+}
+
+V_INLINE void
+filter_strip (Work *work, SwfBand rows, gboolean separate)
+{
+  int n_channels = work->job->n_channels;
+
+  for (int c = 0; c < n_channels; c++)
+    channel_start (&work->channels[c], &work->strip, rows.top, work->needs);
+  for (int y = rows.top - 2 * work->strip.radius_y; y < rows.bottom; y++) {
+    for (int c = 0; c < n_channels; c++)
+      channel_advance (&work->channels[c], &work->strip, y, rows.top, work->needs, separate);
+    if (y < rows.top)
+      continue;
+    if (n_channels == 1)
+      write_row (work, y, 1, separate);
+    else if (n_channels == 2)
+      write_row (work, y, 2, separate);
+    else
+      write_row (work, y, 3, separate);
+  }
+}
+
+static void
+filter_band (const SwfKernelJob *job, gboolean weighted, SwfBand rows, gpointer scratch)
+{
+  int width = job->in->width;
+  Work work;
+
+  plan_work (&work, job, weighted, scratch);
+  for (int x = 0; x < width; x += work.strip_width) {
+    strip_place (&work.strip, x, MIN (work.strip_width, width - x), width);
+    if (job->guide)
+      filter_strip (&work, rows, TRUE);
+    else
+      filter_strip (&work, rows, FALSE);
+  }
+}
+
+static guint64
+survey_band (const SwfKernelJob *job, int c, SwfBand rows, gpointer scratch)
+{
+  int width = job->in->width;
+  guint64 total = 0;
+  Work work;
+
+  plan_work (&work, job, TRUE, scratch);
+  for (int x = 0; x < width; x += work.strip_width) {
+    strip_place (&work.strip, x, MIN (work.strip_width, width - x), width);
+    total += survey_strip (&work.channels[c].edges, &work.strip, rows);
+  }
+  return total;
+}
+
+static gsize
+plain_scratch_size (const SwfKernelJob *job)
+{
+  return plan_work (&(Work){ 0 }, job, FALSE, NULL);
+}
+
+static gsize
+weighted_scratch_size (const SwfKernelJob *job)
+{
+  return plan_work (&(Work){ 0 }, job, TRUE, NULL);
+}
+
+static void
+filter_plain_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
+{
+  filter_band (job, FALSE, rows, scratch);
+}
+
+static void
+filter_weighted_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
+{
+  filter_band (job, TRUE, rows, scratch);
+}
+
+const SwfKernelFuncs SWF_CPU_SYMBOL (swf_guided_kernel) = {
+  .scratch_size = plain_scratch_size,
+  .filter_band = filter_plain_band,
+  .extra_overhead = 3,
+};
+
+const SwfKernelFuncs SWF_CPU_SYMBOL (swf_weighted_guided_kernel) = {
+  .scratch_size = weighted_scratch_size,
+  .filter_band = filter_weighted_band,
+  .survey_band = survey_band,
+  .extra_overhead = 3,
+};
