@@ -53,6 +53,23 @@ typedef struct {
   int x_subsampling, y_subsampling; /* log2, and 0 except for Cb and Cr; sizes round up */
 } SwfComponent;
 
+/* What light a picture's samples stand for; "tonemap" alone reads it. Start from zero, which means
+ * BT.709 primaries, with SDR video (a display gamma of 2.4) in integer samples and linear light of
+ * any scale in float samples. */
+typedef struct {
+  /* Entry i is the light of an R, G, B or grey signal of i / (curve_size - 1), where 1 is the white
+   * of paper (203 cd/m² in HDR video). Entries never fall. They sample a smooth curve, and are
+   * joined by straight lines: a thousand are enough, and { 0, 1 } is linear light. */
+  const float *curve;
+  int curve_size;
+  /* For an input whose curve gives the light of the scene, as HLG's does: the display raises
+   * luminance to this power. 0 means 1. */
+  double system_gamma;
+  /* CIE 1931 x and y. All zero means BT.709. */
+  double red[2], green[2], blue[2], white[2];
+  gpointer reserved[4];
+} SwfColor;
+
 /* A view of memory that the caller owns. Start from zero, which is the default of every field. */
 typedef struct {
   int width, height;
@@ -63,7 +80,8 @@ typedef struct {
   double duration; /* seconds since the previous frame; 0 if not known */
   gboolean limited_range; /* black is 16 and white 235, in 8-bit levels */
   double kr, kb; /* the YUV matrix; 0 means BT.709 */
-  gpointer reserved[8];
+  const SwfColor *color; /* NULL is the same as all zero */
+  gpointer reserved[7];
 } SwfPicture;
 
 /* ---- Options */
