@@ -26,6 +26,9 @@ endif
 if not get_option('tests').disabled()
   subdir('tests')
 endif
+if not get_option('examples').disabled()
+  subdir('examples')
+endif
 if get_option('benchmarks')
   subdir('tests/benchmarks')
 endif

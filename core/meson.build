@@ -34,3 +34,21 @@ core_lib = static_library('swf-core', core_sources,
 )
 core_dep = declare_dependency(link_whole: core_lib, include_directories: core_include,
   dependencies: [glib_dep, math_dep])
+
+# The public library. The plugin carries its own copy of the core, so it needs no other file.
+swf_lib = library('swf', core_sources,
+  objects: core_objects,
+  c_args: '-DSWF_API=__attribute__((visibility("default")))',
+  include_directories: core_include,
+  dependencies: [glib_dep, math_dep],
+  gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
+  install: true,
+)
+swf_dep = declare_dependency(link_with: swf_lib, include_directories: core_include,
+  dependencies: glib_dep)
+meson.override_dependency('swf', swf_dep)
+
+install_headers('swf.h', subdir: 'swf')
+import('pkgconfig').generate(swf_lib, subdirs: 'swf', requires: 'glib-2.0',
+  description: 'Side-window filters for video frames')

@@ -1,0 +1,3 @@
+if import('fs').exists('exr/meson.build')
+  subdir('exr')
+endif

@@ -1,0 +1,53 @@
+# shellcheck shell=bash
+# Sourced by the project's scripts: installs packages and configures builds.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# shellcheck disable=SC2034 # for those who source this
+build_packages=(gcc libc6-dev meson ninja-build pkg-config libglib2.0-dev libgstreamer1.0-dev
+  libgstreamer-plugins-base1.0-dev)
+# shellcheck disable=SC2034
+benchmark_packages=(g++ libopencv-dev libavfilter-dev)
+
+fail() {
+  echo "${0##*/}: $*" >&2
+  exit 1
+}
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Installs those of the Debian packages that are missing. Elsewhere it names them and carries on.
+need_packages() {
+  local package missing=()
+
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so nothing is installed. You need what Debian calls: $*" >&2
+    return
+  fi
+  for package; do
+    dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+      missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+
+  [ "$(id -u)" = 0 ] || command -v sudo >/dev/null ||
+    fail "there is no sudo here; as root, run: apt-get install ${missing[*]}"
+  echo "Installing ${missing[*]}" >&2
+  as_root apt-get update -qq >&2 || echo "The package lists could not be updated; trying the old ones" >&2
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    "${missing[@]}" >&2 || fail "could not install ${missing[*]}"
+}
+
+# configure DIRECTORY [MESON-OPTION...]: quiet unless it fails.
+configure() {
+  local directory=$1 log again=()
+
+  shift
+  [ ! -f "$directory/build.ninja" ] || again=(--reconfigure)
+  log=$(meson setup "${again[@]}" "$directory" "$root" "$@" 2>&1) || {
+    echo "$log" >&2
+    fail "could not configure $directory"
+  }
+}
