@@ -10,7 +10,8 @@ describe_component (const GstVideoFrame *frame, int c)
     .data = frame->data[format->plane[c]],
     .stride = frame->info.stride[format->plane[c]],
     .pixel_stride = pixel_stride,
-    .offset = (int) format->poffset[c],
+    /* GStreamer puts the Cr of P010 and P016 one byte after Cb, though it is two. */
+    .offset = (int) GST_ROUND_UP_N (format->poffset[c], (format->depth[c] + 7) / 8),
     .depth = (int) format->depth[c],
     .shift = (int) format->shift[c],
     .x_subsampling = (int) format->w_sub[c],

@@ -17,7 +17,7 @@ endif
 check_deps = [check_dep, gst_deps, math_dep, dependency('gstreamer-controller-1.0'), dependency('gstreamer-app-1.0')]
 check_support = static_library('check-support',
   run_command(find, 'check/support', '-name', '*.c', check: true).stdout().split(),
-  dependencies: check_deps)
+  c_args: '-D_DEFAULT_SOURCE', dependencies: check_deps)
 check_env = {
   'GST_PLUGIN_PATH_1_0': meson.project_build_root() / 'gst',
   'GST_PRESET_PATH': meson.project_source_root() / 'gst/presets',
@@ -27,6 +27,6 @@ check_env = {
 
 foreach source : run_command(find, 'check', '-name', 'test-*.c', check: true).stdout().split()
   name = source.substring(11, -2)
-  test(name, executable('check-' + name, source, link_with: check_support, dependencies: check_deps),
+  test(name, executable('check-' + name, source, link_with: check_support, c_args: '-D_DEFAULT_SOURCE', dependencies: check_deps),
     suite: 'check', env: check_env, depends: plugin, timeout: 600)
 endforeach

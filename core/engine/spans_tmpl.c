@@ -4,7 +4,7 @@
 
 /* The last vector overlaps the one before it, so that nothing outside the span is touched. */
 #define FOR_EACH_VECTOR(i, n, lanes) \
-  for (int next_ = 0, i = 0; next_ < (n); next_ += (lanes), (i) = MIN (next_, (n) - (lanes)))
+  for (int next_ = 0, (i) = 0; next_ < (n); next_ += (lanes), (i) = MIN (next_, (n) - (lanes)))
 
 /* Calls `function` with the step as a constant last argument; gives FALSE for any other step. */
 #define WITH_CONSTANT_STEP(step, function, ...) \

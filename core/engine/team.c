@@ -116,11 +116,10 @@ shared_pool (void)
   static GMutex lock;
 
   if (!atomic_load (&pool)) {
-    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
-
+    g_mutex_lock (&lock);
     if (!atomic_load (&pool))
-      atomic_store (
-          &pool, g_thread_pool_new (answer_invitation, NULL, count_processors () - 1, TRUE, NULL));
+      atomic_store (&pool, g_thread_pool_new (answer_invitation, NULL, count_processors () - 1, TRUE, NULL));
+    g_mutex_unlock (&lock);
   }
   return atomic_load (&pool);
 }

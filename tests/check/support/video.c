@@ -28,8 +28,10 @@ check_buffer_new (const GstVideoInfo *info, int index)
 static guint8 *
 sample_address (const GstVideoFrame *frame, int c, int x, int y)
 {
-  return GST_VIDEO_FRAME_COMP_DATA (frame, c) + y * GST_VIDEO_FRAME_COMP_STRIDE (frame, c) +
-      x * GST_VIDEO_FRAME_COMP_PSTRIDE (frame, c);
+  /* GStreamer puts the Cr of P010 and P016 one byte after Cb, though it is two. */
+  int correction = GST_VIDEO_FRAME_COMP_DEPTH (frame, c) > 8 && GST_VIDEO_FRAME_COMP_POFFSET (frame, c) % 2;
+
+  return GST_VIDEO_FRAME_COMP_DATA (frame, c) + correction + y * GST_VIDEO_FRAME_COMP_STRIDE (frame, c) + x * GST_VIDEO_FRAME_COMP_PSTRIDE (frame, c);
 }
 
 int
