@@ -1,0 +1,146 @@
+/* What every element promises about bad buffers, memory and state changes. */
+#include "support/promises.h"
+
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* Takes the buffer. */
+static void
+assert_refused (
+    const char *element, const GstVideoInfo *info, GstBuffer *buffer, const char *reason)
+{
+  g_autoptr (GstHarness) harness = check_harness_new (element, info);
+
+  gst_harness_push (harness, buffer);
+
+  g_autofree char *message = check_pop_error (harness);
+
+  fail_unless (strstr (message, reason) != NULL, "%s said: %s", element, message);
+  fail_unless_equals_int (gst_harness_buffers_received (harness), 0);
+}
+
+static GstVideoMeta *
+add_meta (GstBuffer *buffer, const GstVideoInfo *info)
+{
+  return gst_buffer_add_video_meta (
+      buffer, 0, GST_VIDEO_INFO_FORMAT (info), info->width, info->height);
+}
+
+static gboolean
+refuse_to_map (GstVideoMeta *meta, guint plane, GstMapInfo *map, gpointer *data, int *stride,
+    GstMapFlags flags)
+{
+  return FALSE;
+}
+
+GST_START_TEST (a_bad_buffer_is_an_error_and_nothing_is_pushed)
+{
+  const char *element = promises_element (__i__);
+  GstVideoInfo info = promises_info (element);
+  GstBuffer *bad[6];
+
+  for (gsize i = 0; i < G_N_ELEMENTS (bad); i++)
+    bad[i] = check_scene_new (&info, 0);
+
+  gst_buffer_set_size (bad[0], (gssize) info.size - 1);
+  assert_refused (element, &info, bad[0], "too short");
+  add_meta (bad[1], &info);
+  gst_buffer_set_size (bad[1], (gssize) info.size - 1);
+  assert_refused (element, &info, bad[1], "too short");
+  add_meta (bad[2], &info)->stride[0] *= 2;
+  assert_refused (element, &info, bad[2], "too short");
+  add_meta (bad[3], &info)->width--;
+  assert_refused (element, &info, bad[3], "video meta describes");
+  add_meta (bad[4], &info)->map = refuse_to_map;
+  assert_refused (element, &info, bad[4], "cannot be mapped");
+  gst_buffer_remove_all_memory (bad[5]);
+  assert_refused (element, &info, bad[5], "too short");
+}
+GST_END_TEST
+
+/* The sanitizers bring their own heap, and need all of the address space. */
+#ifndef __SANITIZE_ADDRESS__
+
+static rlim_t
+address_space_in_use (void)
+{
+  g_autofree char *text = NULL;
+
+  fail_unless (g_file_get_contents ("/proc/self/statm", &text, NULL, NULL));
+  return g_ascii_strtoull (text, NULL, 10) * sysconf (_SC_PAGESIZE);
+}
+
+GST_START_TEST (memory_that_cannot_be_had_is_an_error_that_names_the_size)
+{
+  const char *element = promises_element (__i__);
+  GstVideoInfo small = promises_info (element),
+               info = check_info (GST_VIDEO_INFO_NAME (&small), 16384, 16384);
+  GstBuffer *in = check_buffer_new (&info, 0);
+  struct rlimit before, tight;
+
+  getrlimit (RLIMIT_AS, &before);
+  tight = (struct rlimit){ address_space_in_use () + info.size / 2, before.rlim_max };
+  fail_if (setrlimit (RLIMIT_AS, &tight));
+  assert_refused (element, &info, in, "16384x16384");
+  setrlimit (RLIMIT_AS, &before);
+}
+GST_END_TEST
+
+static gssize
+heap_after_playing (GstHarness *harness, const GstVideoInfo *info, int first, int last)
+{
+  gst_buffer_unref (promises_play (harness, info, first, last));
+
+  struct mallinfo2 heap = mallinfo2 ();
+
+  return (gssize) (heap.uordblks + heap.hblkhd);
+}
+
+GST_START_TEST (memory_stays_flat)
+{
+  const char *element = promises_element (__i__);
+  GstVideoInfo info = promises_info (element);
+  g_autoptr (GstHarness) harness = check_harness_new (element, &info);
+  gssize warm = heap_after_playing (harness, &info, 0, 50);
+  gssize growth = heap_after_playing (harness, &info, 51, 550) - warm;
+
+  /* Room for one more buffer in a pool, but not for 64 bytes a frame. */
+  fail_unless (growth < 32000, "%s grew by %" G_GSSIZE_FORMAT " bytes", element, growth);
+}
+GST_END_TEST
+
+#endif
+
+GST_START_TEST (any_order_of_state_changes_works)
+{
+  g_autofree char *launch = g_strdup_printf (
+      "videotestsrc ! video/x-raw,width=64,height=48 ! %s ! fakesink", promises_element (__i__));
+  g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_parse_launch (launch, NULL));
+  g_autoptr (GRand) rand = g_rand_new_with_seed (__i__);
+
+  for (int i = 0; i < 60; i++) {
+    GstState state = g_rand_int_range (rand, GST_STATE_NULL, GST_STATE_PLAYING + 1);
+
+    fail_if (gst_element_set_state (pipeline, state) == GST_STATE_CHANGE_FAILURE, "%s", launch);
+    if (g_rand_boolean (rand))
+      fail_unless (
+          gst_element_get_state (pipeline, NULL, NULL, 20 * GST_SECOND) == GST_STATE_CHANGE_SUCCESS,
+          "%s", launch);
+  }
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+}
+GST_END_TEST
+
+static void
+add_tests (TCase *tcase)
+{
+  promises_add (tcase, a_bad_buffer_is_an_error_and_nothing_is_pushed);
+#ifndef __SANITIZE_ADDRESS__
+  promises_add (tcase, memory_that_cannot_be_had_is_an_error_that_names_the_size);
+  promises_add (tcase, memory_stays_flat);
+#endif
+  promises_add (tcase, any_order_of_state_changes_works);
+}
+
+PROMISES_MAIN (faults, add_tests)
