@@ -1,0 +1,37 @@
+/* Block motion between two pictures, to a fraction of a pixel. */
+#pragma once
+
+#include "engine/team.h"
+
+/* Vectors are in 32nds of a pixel. */
+#define SWF_MOTION_SHIFT 5
+
+/* What is at p in the current picture was at p + vector in the previous one, which may lie outside
+ * it. Still and featureless blocks have a vector of exactly zero. */
+typedef struct {
+  gint16 x, y;
+} SwfVector;
+
+/* Starts zeroed. Square blocks tile the picture from its top left corner; the last may stick out.
+ */
+typedef struct {
+  int block_size; /* 16, or 8 in small pictures */
+  int columns, rows;
+  SwfVector *vectors; /* row by row */
+  SwfMemory memory; /* about three bytes for each pixel */
+} SwfMotion;
+
+/* Finds the motion from `previous` to `current`: integer channels of one size, in any layout.
+ * `noise` is the standard deviation of their noise in 8-bit levels, or 0; the more there is, the
+ * more a block keeps to its neighbours. The result depends on these three arguments alone. */
+gboolean swf_motion_search (SwfMotion *motion, SwfTeam *team, const SwfChannel *previous,
+    const SwfChannel *current, float noise, GError **error);
+void swf_motion_clear (SwfMotion *motion);
+
+/* The vector of a block. Outside the picture the nearest block repeats. */
+static inline SwfVector
+swf_motion_vector (const SwfMotion *motion, int column, int row)
+{
+  row = CLAMP (row, 0, motion->rows - 1);
+  return motion->vectors[row * motion->columns + CLAMP (column, 0, motion->columns - 1)];
+}

@@ -1,0 +1,53 @@
+/* Additions to the vector layer, for code that works on small blocks of a picture. */
+#pragma once
+
+#include "simd/vector.h"
+
+/* How many rows of 16 bytes a vector holds. */
+enum { V_BLOCK_ROWS = V_BYTES / 16 };
+
+/* The first 16 bytes of V_BLOCK_ROWS rows. */
+V_INLINE VU8
+v_load_block_rows (const guint8 *from, gssize stride)
+{
+#if defined(SWF_BUILD_AVX512)
+  __m256i low = _mm256_loadu2_m128i ((const void *) (from + stride), (const void *) from);
+  __m256i high =
+      _mm256_loadu2_m128i ((const void *) (from + 3 * stride), (const void *) (from + 2 * stride));
+
+  return (VU8) _mm512_inserti64x4 (_mm512_castsi256_si512 (low), high, 1);
+#elif defined(SWF_BUILD_AVX2)
+  return (VU8) _mm256_loadu2_m128i ((const void *) (from + stride), (const void *) from);
+#else
+  return v_load_u8 (from);
+#endif
+}
+
+/* The last lane of `before`, followed by all but the last lane of `v`. */
+V_INLINE VI16
+v_slide_in_i16 (VI16 before, VI16 v)
+{
+#if defined(SWF_BUILD_AVX512)
+  return (VI16) _mm512_alignr_epi8 ((VRaw) v, _mm512_alignr_epi64 ((VRaw) v, (VRaw) before, 6), 14);
+#elif defined(SWF_BUILD_AVX2)
+  return (VI16) _mm256_alignr_epi8 (
+      (VRaw) v, _mm256_permute2x128_si256 ((VRaw) before, (VRaw) v, 0x21), 14);
+#elif defined(SWF_BUILD_NEON)
+  return vextq_s16 (before, v, 7);
+#else
+  VU64 carried = { ((VU64) before)[1], ((VU64) v)[0] };
+
+  return (VI16) ((VU64) v << 16 | carried >> 48);
+#endif
+}
+
+/* The sum of all lanes, which must fit. */
+V_INLINE gint32
+v_total_i32 (VI32 v)
+{
+#if defined(SWF_BUILD_AVX512)
+  return _mm512_reduce_add_epi32 ((VRaw) v);
+#else
+  return (gint32) v_sum_u32 ((VU32) v);
+#endif
+}
