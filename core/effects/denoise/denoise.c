@@ -1,0 +1,417 @@
+/* Video denoising: a running estimate that follows motion, and side windows on what noise it keeps.
+ */
+#include "effects/denoise/stages.h"
+#include "effects/effect.h"
+
+#include <math.h>
+
+enum {
+  /* A frame with history shares the measuring with those before it. */
+  PATCHES_WITH_HISTORY = 1024,
+  /* In small pictures, a patch for this many samples. */
+  SAMPLES_PER_PATCH = 24,
+  /* A frame repeats the last if no more than one row in this many differs, as under a clock. */
+  ROWS_PER_CHANGED_ROW = 4,
+  /* After this many such frames, it is a still picture in which something small goes on. */
+  MAX_NEAR_REPEATS = 30,
+};
+
+/* Less noise than this, in 8-bit levels, is left alone. */
+static const float min_deviation = 0.2f;
+
+typedef struct {
+  SwfPatch *patches;
+  int n_patches;
+  SwfNoise measured, noise;
+  SwfBlend blend;
+} Analysis;
+
+typedef struct {
+  SwfMemory memory;
+  SwfMotion motion;
+  SwfTrack tracks[3];
+  Analysis analyses[3];
+  int n_tracks;
+  int age; /* how many different frames the estimate has seen */
+  int near_repeats; /* in a row */
+
+  /* For the frame at hand. */
+  const SwfTask *task;
+  GError **error;
+} Denoiser;
+
+static SwfPlane
+take_plane (SwfArena *arena, int width, int height)
+{
+  gssize stride = swf_plane_stride (width);
+  gint16 *memory = swf_arena_take (arena, sizeof (gint16) * (stride * height + SWF_PLANE_MARGIN));
+
+  return (SwfPlane){ memory ? memory + SWF_PLANE_MARGIN : NULL, stride, width, height };
+}
+
+static gsize
+lay_out (Denoiser *self, const SwfImage *image, guint8 *memory)
+{
+  SwfArena arena = { memory };
+
+  self->n_tracks = image->n_channels;
+  for (int c = 0; c < self->n_tracks; c++) {
+    const SwfChannel *channel = &image->channels[c];
+    SwfTrack *track = &self->tracks[c];
+    SwfPlane *of_samples[] = { &track->input, &track->estimate, &track->prediction };
+    SwfPlane *of_cells[] = { &track->residue, &track->predicted_residue, &track->coarse,
+      &track->certainty };
+
+    track->x_subsampling = channel->x_subsampling;
+    track->y_subsampling = channel->y_subsampling;
+    for (gsize i = 0; i < G_N_ELEMENTS (of_samples); i++)
+      *of_samples[i] = take_plane (&arena, channel->width, channel->height);
+    for (gsize i = 0; i < G_N_ELEMENTS (of_cells); i++)
+      *of_cells[i] = take_plane (
+          &arena, swf_subsample (channel->width, 1), swf_subsample (channel->height, 1));
+    track->checksums = swf_arena_take (&arena, channel->height * sizeof *track->checksums);
+    track->changed = swf_arena_take (&arena, channel->height);
+    self->analyses[c].patches = swf_arena_take (&arena, SWF_MAX_PATCHES * sizeof (SwfPatch));
+  }
+  return arena.used;
+}
+
+static gboolean
+allocate (Denoiser *self)
+{
+  if (self->memory.data)
+    return TRUE;
+  if (!swf_memory_reserve (&self->memory, lay_out (self, self->task->in, NULL), self->error))
+    return FALSE;
+  lay_out (self, self->task->in, self->memory.data);
+  return TRUE;
+}
+
+static gboolean
+run (Denoiser *self, SwfBandFunc func, int height, int overhead)
+{
+  gsize rows = SWF_STAGE_SCRATCH_ROWS * self->tracks[0].input.stride * sizeof (gint16);
+  SwfBands bands = { func, self, height, SWF_STAGE_GRANULARITY, overhead,
+    MAX (rows, 2 * SWF_MAX_PATCHES * sizeof (float)) };
+
+  return swf_team_run (self->task->team, &bands, self->error);
+}
+
+static gboolean
+run_on_rows (Denoiser *self, SwfBandFunc func, int overhead)
+{
+  return run (self, func, self->task->in->height, overhead);
+}
+
+static void
+read_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Denoiser *self = data;
+
+  swf_frame_funcs ()->read (self->tracks, self->task->in, band);
+}
+
+static gboolean
+is_repeat (Denoiser *self)
+{
+  int changed = 0;
+
+  for (int c = 0; c < self->n_tracks; c++) {
+    int in_track = 0;
+
+    for (int y = 0; y < self->tracks[c].input.height; y++)
+      in_track += self->tracks[c].changed[y];
+    if (in_track * ROWS_PER_CHANGED_ROW > self->tracks[c].input.height) {
+      self->near_repeats = 0;
+      return FALSE;
+    }
+    changed += in_track;
+  }
+  if (changed > 0 && self->near_repeats <= MAX_NEAR_REPEATS)
+    self->near_repeats++;
+  return changed == 0 || self->near_repeats <= MAX_NEAR_REPEATS;
+}
+
+static void
+follow_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Denoiser *self = data;
+
+  for (int c = 0; c < self->n_tracks; c++)
+    swf_warp_funcs ()->follow (&self->tracks[c], &self->motion, band);
+}
+
+static SwfChannel
+as_channel (const SwfPlane *plane)
+{
+  return (SwfChannel){ .data = (guint8 *) plane->data,
+    .stride = plane->stride * (gssize) sizeof (gint16),
+    .step = sizeof (gint16),
+    .depth = SWF_PLANE_DEPTH,
+    .width = plane->width,
+    .height = plane->height };
+}
+
+static gboolean
+follow_motion (Denoiser *self)
+{
+  SwfChannel previous = as_channel (&self->tracks[0].estimate),
+             current = as_channel (&self->tracks[0].input);
+
+  return swf_motion_search (&self->motion, self->task->team, &previous, &current,
+             sqrtf (self->analyses[0].noise.variance), self->error) &&
+      run_on_rows (self, follow_band, 4);
+}
+
+static void
+swap_planes (SwfPlane *a, SwfPlane *b)
+{
+  SwfPlane kept = *a;
+
+  *a = *b;
+  *b = kept;
+}
+
+static void
+predict_no_motion (Denoiser *self)
+{
+  for (SwfTrack *track = self->tracks; track < self->tracks + self->n_tracks; track++) {
+    swap_planes (&track->estimate, &track->prediction);
+    swap_planes (&track->residue, &track->predicted_residue);
+  }
+}
+
+/* Spreads patches evenly, in rows, and elsewhere in each frame. They do not keep to a codec's grid.
+ */
+static void
+place_patches (Analysis *analysis, const SwfPlane *plane, int most, guint32 seed)
+{
+  int width = plane->width - SWF_PATCH_SIZE + 1, height = plane->height - SWF_PATCH_SIZE + 1;
+  int n = width > 0 && height > 0 ? CLAMP (width * height / SAMPLES_PER_PATCH, 1, most) : 0;
+
+  for (int i = 0; i < n; i++) {
+    /* Steps of the golden ratio never bunch up. */
+    guint32 across = (i + seed * 0x2545f491) * 0x9e3779b9, down = seed * 0xc13fa9a9;
+
+    analysis->patches[i].x = (int) ((guint64) across * width >> 32);
+    analysis->patches[i].y = (int) ((((guint64) i << 32) + down) * height >> 32) / n;
+  }
+  analysis->n_patches = n;
+}
+
+/* A band is a run of patches here. */
+static void
+measure_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Denoiser *self = data;
+
+  for (int c = 0; c < self->n_tracks; c++) {
+    const Analysis *analysis = &self->analyses[c];
+
+    swf_patch_funcs ()->measure (analysis->patches, MIN (band.top, analysis->n_patches),
+        MIN (band.bottom, analysis->n_patches), &self->tracks[c], &self->tracks[0].input);
+  }
+}
+
+/* Each track is one granule of the band. */
+static void
+analyze_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  Denoiser *self = data;
+
+  for (int i = band.top; i < band.bottom; i += SWF_STAGE_GRANULARITY) {
+    Analysis *analysis = &self->analyses[i / SWF_STAGE_GRANULARITY];
+
+    analysis->measured =
+        swf_noise_measure (analysis->patches, analysis->n_patches, self->age > 0, scratch);
+    if (self->age > 0)
+      analysis->blend.exposure =
+          swf_scene_exposure (analysis->patches, analysis->n_patches, &analysis->measured);
+  }
+}
+
+static gboolean
+survey (Denoiser *self)
+{
+  for (int c = 0; c < self->n_tracks; c++)
+    place_patches (&self->analyses[c], &self->tracks[c].input,
+        (self->age > 0 ? PATCHES_WITH_HISTORY : SWF_MAX_PATCHES) >> (c > 0), self->age);
+  return run (self, measure_band, self->analyses[0].n_patches, 0) &&
+      run (self, analyze_band, self->n_tracks * SWF_STAGE_GRANULARITY, 0);
+}
+
+/* Measures the noise and the exposure. After a cut, starts again as if on a first frame. */
+static gboolean
+analyze (Denoiser *self)
+{
+  const Analysis *luma = &self->analyses[0];
+
+  if (!survey (self))
+    return FALSE;
+  if (self->age > 0 && swf_scene_is_cut (luma->patches, luma->n_patches, &luma->measured)) {
+    self->age = 0;
+    if (!survey (self))
+      return FALSE;
+  }
+  for (Analysis *analysis = self->analyses; analysis <= luma + self->n_tracks - 1; analysis++)
+    if (self->age == 0)
+      analysis->noise = analysis->measured;
+    else
+      swf_noise_update (&analysis->noise, &analysis->measured, self->age);
+  return TRUE;
+}
+
+static void
+plan_blends (Denoiser *self, gboolean repeat)
+{
+  /* What becomes of equal noise in R, G and B. */
+  static const float ycocg_variances[3] = { 0.375f, 0.5f, 0.375f };
+  SwfSettings *settings = self->task->settings;
+
+  for (int c = 0; c < self->n_tracks; c++) {
+    Analysis *analysis = &self->analyses[c];
+    float strength = settings->strength * (c > 0 ? settings->chroma_strength : 1);
+    SwfNoise noise = analysis->noise;
+
+    if (settings->sigma > 0)
+      noise = swf_noise_white (settings->sigma * settings->sigma *
+          (self->task->in->model == SWF_MODEL_RGB ? ycocg_variances[c] : 1));
+    if (c == 0)
+      settings->noise_level = sqrtf (noise.variance);
+    self->tracks[c].idle = strength * sqrtf (noise.variance) < min_deviation;
+    analysis->blend.noise = swf_noise_scales (&noise, strength);
+    analysis->blend.mode = self->age == 0 || self->tracks[c].idle ? SWF_BLEND_RESTART
+        : repeat                                                  ? SWF_BLEND_CHANGED_ROWS
+                                                                  : SWF_BLEND_ALL;
+    if (repeat)
+      analysis->blend.exposure = (SwfExposure){ 0, 0 };
+  }
+}
+
+static void
+blend_luma_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Denoiser *self = data;
+
+  swf_blend_funcs ()->blend (self->tracks, self->tracks, &self->analyses[0].blend, band, scratch);
+}
+
+static void
+find_noise (const Denoiser *self, int c, SwfBand band)
+{
+  if (!self->tracks[c].idle)
+    swf_window_funcs ()->find_noise (&self->tracks[c], &self->analyses[c].blend.noise, band);
+}
+
+static void
+blend_chroma_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Denoiser *self = data;
+
+  for (int c = 1; c < self->n_tracks; c++)
+    swf_blend_funcs ()->blend (
+        &self->tracks[c], self->tracks, &self->analyses[c].blend, band, scratch);
+}
+
+static void
+find_noise_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Denoiser *self = data;
+
+  for (int c = 0; c < self->n_tracks; c++)
+    find_noise (self, c, band);
+}
+
+static void
+write_band (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Denoiser *self = data;
+
+  swf_frame_funcs ()->write (self->tracks, self->task->in, self->task->out, band, scratch);
+}
+
+static gboolean
+all_idle (const Denoiser *self)
+{
+  for (int c = 0; c < self->n_tracks; c++)
+    if (!self->tracks[c].idle)
+      return FALSE;
+  return TRUE;
+}
+
+static gboolean
+denoise (gpointer state, const SwfTask *task, GError **error)
+{
+  Denoiser *self = state;
+
+  self->task = task;
+  self->error = error;
+  if (!task->settings->temporal)
+    self->age = 0;
+  if (!allocate (self) || !run_on_rows (self, read_band, 0))
+    return FALSE;
+
+  gboolean repeat = self->age > 0 && is_repeat (self);
+
+  if (self->age == 0 || repeat || !task->settings->motion || all_idle (self))
+    predict_no_motion (self);
+  else if (!follow_motion (self))
+    return FALSE;
+  if (!repeat && !analyze (self))
+    return FALSE;
+  plan_blends (self, repeat);
+  if (self->age == 0)
+    self->near_repeats = 0;
+  self->age = self->age == G_MAXINT - 1 ? G_MAXINT / 2 : self->age + !repeat;
+  return run_on_rows (self, blend_luma_band, 12) &&
+      (self->n_tracks == 1 || run_on_rows (self, blend_chroma_band, 24)) &&
+      run_on_rows (self, find_noise_band, 12) && run_on_rows (self, write_band, 2);
+}
+
+static void
+clear (gpointer state)
+{
+  Denoiser *self = state;
+
+  swf_memory_clear (&self->memory);
+  swf_motion_clear (&self->motion);
+}
+
+static void
+forget (gpointer state)
+{
+  ((Denoiser *) state)->age = 0;
+}
+
+static gboolean
+is_passthrough (const SwfSettings *settings)
+{
+  return settings->strength == 0;
+}
+
+static const SwfOptionSpec options[] = {
+  SWF_REAL_OPTION (sigma, "sigma",
+      "Standard deviation of the noise, in 8-bit levels (0 = measure it)", 0, 100, 0),
+  SWF_REAL_OPTION (strength, "strength",
+      "Multiplies the noise level that is removed (0 = passthrough)", 0, 4, 1),
+  SWF_REAL_OPTION (chroma_strength, "chroma-strength",
+      "Multiplies the strength for color (0 = leave color alone)", 0, 4, 1),
+  SWF_BOOLEAN_OPTION (
+      temporal, "temporal", "Use earlier frames; otherwise treat each frame alone", TRUE),
+  SWF_BOOLEAN_OPTION (
+      motion, "motion", "Follow motion; faster without, but moving things keep more noise", TRUE),
+  SWF_MEASUREMENT (noise_level, "noise-level",
+      "Standard deviation of the noise in the last frame's luma, in 8-bit levels", 255),
+  SWF_THREADS_OPTION,
+  SWF_END_OF_OPTIONS,
+};
+
+const SwfEffect swf_denoise_effect = {
+  .name = "denoise",
+  .options = options,
+  .state_size = sizeof (Denoiser),
+  .process = denoise,
+  .clear = clear,
+  .forget = forget,
+  .is_passthrough = is_passthrough,
+};

@@ -1,0 +1,211 @@
+/* From the video to the denoiser's planes, and back. */
+#include "effects/denoise/cells.h"
+#include "effects/denoise/stages.h"
+#include "engine/rows.h"
+
+/* Where Co and Cg are zero. */
+enum { GRAY = 1 << (SWF_PLANE_DEPTH - 1) };
+
+static void
+read_samples (gint16 *row, const SwfChannel *channel, int y)
+{
+  int width = channel->width, up = 16 - channel->depth;
+
+  swf_read_u16 (channel, 0, y, width, (guint16 *) row);
+  for (int x = 0; x < width; x += V_LANES16)
+    v_store_u16 (row + x, v_load_u16 (row + x) << up >> (16 - SWF_PLANE_DEPTH));
+}
+
+/* Overwrites the row. */
+static void
+write_samples (const SwfChannel *channel, int y, gint16 *row)
+{
+  int width = channel->width, down = SWF_PLANE_DEPTH - channel->depth;
+  VU16 max = v_splat_u16 (swf_channel_max (channel));
+
+  for (int x = 0; down > 0 && x < width; x += V_LANES16) {
+    VU16 v = (VU16) clip_sample (v_load_i16 (row + x));
+
+    v_store_u16 (row + x, v_min_u16 (v_mean_u16 (v >> (down - 1), v_splat_u16 (0)), max));
+  }
+  /* The top bits are repeated below, so that white stays white. */
+  for (int x = 0; down <= 0 && x < width; x += V_LANES16) {
+    VU16 v = (VU16) clip_sample (v_load_i16 (row + x));
+
+    v_store_u16 (row + x, v << -down | v >> (SWF_PLANE_DEPTH + down));
+  }
+  swf_write_u16 (channel, 0, y, width, (const guint16 *) row);
+}
+
+static void
+rgb_to_ycocg (gint16 *const rows[3], int width)
+{
+  for (int x = 0; x < width; x += V_LANES16) {
+    VI16 r = v_load_i16 (rows[0] + x), g = v_load_i16 (rows[1] + x), b = v_load_i16 (rows[2] + x);
+    VI16 magenta = (r + b) >> 1;
+
+    v_store_i16 (rows[0] + x, (g + magenta + 1) >> 1);
+    v_store_i16 (rows[1] + x, ((r - b) >> 1) + GRAY);
+    v_store_i16 (rows[2] + x, ((g - magenta) >> 1) + GRAY);
+  }
+}
+
+static void
+ycocg_to_rgb (gint16 *const rows[3], int width)
+{
+  for (int x = 0; x < width; x += V_LANES16) {
+    VI16 y = clip_sample (v_load_i16 (rows[0] + x));
+    VI16 co = clip_sample (v_load_i16 (rows[1] + x)) - GRAY;
+    VI16 cg = clip_sample (v_load_i16 (rows[2] + x)) - GRAY;
+
+    v_store_i16 (rows[0] + x, v_adds_i16 (y - cg, co));
+    v_store_i16 (rows[1] + x, y + cg);
+    v_store_i16 (rows[2] + x, v_subs_i16 (y - cg, co));
+  }
+}
+
+static void
+finish_input_row (const SwfTrack *track, int y)
+{
+  gint16 *row = swf_plane_row (&track->input, y);
+  VU32 hash = (VU32) v_lane_numbers ();
+
+  swf_plane_extend (row, track->input.width);
+  for (int x = 0; x < track->input.width; x += V_LANES16)
+    hash = (hash ^ hash >> 15 ^ v_load_u32 (row + x)) * 0x9e3779b1;
+
+  guint32 checksum = v_sum_u32 (hash ^ hash >> 15);
+
+  track->changed[y] = checksum != track->checksums[y];
+  track->checksums[y] = checksum;
+}
+
+static void
+read_band (const SwfTrack *tracks, const SwfImage *in, SwfBand band)
+{
+  for (int y = band.top; in->model == SWF_MODEL_RGB && y < band.bottom; y++) {
+    gint16 *rows[3];
+
+    for (int c = 0; c < 3; c++) {
+      rows[c] = swf_plane_row (&tracks[c].input, y);
+      read_samples (rows[c], &in->channels[c], y);
+    }
+    rgb_to_ycocg (rows, in->width);
+    for (int c = 0; c < 3; c++)
+      finish_input_row (&tracks[c], y);
+  }
+  for (int c = 0; in->model != SWF_MODEL_RGB && c < in->n_channels; c++) {
+    SwfBand rows = swf_channel_band (&in->channels[c], band);
+
+    for (int y = rows.top; y < rows.bottom; y++) {
+      read_samples (swf_plane_row (&tracks[c].input, y), &in->channels[c], y);
+      finish_input_row (&tracks[c], y);
+    }
+  }
+}
+
+/* Makes the rows of a track's result, in order. The small windows see little of coarse noise, so
+ * the cell means of what they found give way to what was found in the coarse picture. */
+typedef struct {
+  const SwfTrack *track;
+  gint16 *result, *cells;
+  gint16 *corrections[2]; /* widened; cell row r is at r % 2 */
+  int newest; /* cell row */
+} Composer;
+
+static Composer
+start_composing (const SwfTrack *tracks, int c, gpointer scratch)
+{
+  gint16 *rows[4];
+
+  for (int i = 0; i < 4; i++)
+    rows[i] = swf_scratch_row (scratch, &tracks[0].input, 4 * c + i);
+  return (Composer){ &tracks[c], rows[0], rows[1], { rows[2], rows[3] }, -1 };
+}
+
+static const gint16 *
+correction_row (Composer *composer, int r)
+{
+  const SwfTrack *track = composer->track;
+  int n = track->coarse.width;
+
+  r = CLAMP (r, 0, track->coarse.height - 1);
+  if (r > composer->newest) {
+    const gint16 *upper = swf_plane_row (&track->prediction, 2 * r);
+    const gint16 *lower = swf_plane_row (&track->prediction, 2 * r + 1);
+    const gint16 *coarse = swf_plane_row (&track->predicted_residue, r);
+    gint16 *cells = composer->cells;
+
+    for (int x = 0; x < n; x += V_LANES32)
+      store_cell_means (cells + x, v_load_i16 (upper + 2 * x), v_load_i16 (lower + 2 * x));
+    for (int x = 0; x < n; x += V_LANES16)
+      v_store_i16 (cells + x, v_subs_i16 (v_load_i16 (cells + x), v_load_i16 (coarse + x)));
+    widen_cells (composer->corrections[r % 2], cells, n);
+    composer->newest = r;
+  }
+  return composer->corrections[r % 2];
+}
+
+static gint16 *
+compose_row (Composer *composer, int y)
+{
+  const SwfTrack *track = composer->track;
+  const gint16 *estimate = swf_plane_row (&track->estimate, y);
+  const gint16 *noise = swf_plane_row (&track->prediction, y);
+  gint16 *result = composer->result;
+  int width = track->estimate.width;
+
+  if (track->idle)
+    return memcpy (result, estimate, width * sizeof *result);
+
+  const gint16 *above = correction_row (composer, (y + 1) / 2 - 1);
+  const gint16 *below = correction_row (composer, (y + 1) / 2);
+  const gint16 *own = y % 2 ? above : below, *next = y % 2 ? below : above;
+
+  for (int x = 0; x < width; x += V_LANES16)
+    v_store_i16 (result + x,
+        v_adds_i16 (v_subs_i16 (v_load_i16 (estimate + x), v_load_i16 (noise + x)),
+            toward_next_cell (v_load_i16 (own + x), v_load_i16 (next + x))));
+  return result;
+}
+
+static void
+write_rgb (const SwfTrack *tracks, const SwfImage *out, SwfBand band, gpointer scratch)
+{
+  Composer composers[3];
+
+  for (int c = 0; c < 3; c++)
+    composers[c] = start_composing (tracks, c, scratch);
+  for (int y = band.top; y < band.bottom; y++) {
+    gint16 *rows[3];
+
+    for (int c = 0; c < 3; c++)
+      rows[c] = compose_row (&composers[c], y);
+    ycocg_to_rgb (rows, out->width);
+    for (int c = 0; c < 3; c++)
+      write_samples (&out->channels[c], y, rows[c]);
+  }
+}
+
+static void
+write_band (
+    const SwfTrack *tracks, const SwfImage *in, const SwfImage *out, SwfBand band, gpointer scratch)
+{
+  swf_copy_alpha (in, out, band);
+  if (in->model == SWF_MODEL_RGB && !(tracks[0].idle && tracks[1].idle && tracks[2].idle)) {
+    write_rgb (tracks, out, band, scratch);
+    return;
+  }
+  for (int c = 0; c < in->n_channels; c++) {
+    SwfBand rows = swf_channel_band (&in->channels[c], band);
+    Composer composer = start_composing (tracks, c, scratch);
+
+    if (tracks[c].idle)
+      swf_copy_channel (&in->channels[c], &out->channels[c], rows);
+    else
+      for (int y = rows.top; y < rows.bottom; y++)
+        write_samples (&out->channels[c], y, compose_row (&composer, y));
+  }
+}
+
+const SwfFrameFuncs SWF_CPU_SYMBOL (swf_frame_funcs) = { read_band, write_band };

@@ -1,0 +1,97 @@
+/* The denoiser's own pictures: 14-bit samples, whatever the depth and layout of the video.
+ *
+ * Statistics and gains are kept for each cell, a square of 2x2 samples. */
+#pragma once
+
+#include "engine/image.h"
+#include "simd/cpu.h"
+
+#include <string.h>
+
+enum {
+  SWF_PLANE_DEPTH = 14,
+  SWF_PLANE_MAX = (1 << SWF_PLANE_DEPTH) - 1,
+  /* One 8-bit level. */
+  SWF_PLANE_LEVEL = 1 << (SWF_PLANE_DEPTH - 8),
+  /* Samples that belong to a row on either side of it. */
+  SWF_PLANE_MARGIN = 64,
+  /* Windows reach this far beyond an edge. */
+  SWF_PLANE_MIRROR = 3,
+};
+
+typedef struct {
+  gint16 *data;
+  gssize stride; /* in samples */
+  int width, height;
+} SwfPlane;
+
+/* One channel of the video on its way through the denoiser. */
+typedef struct {
+  int x_subsampling, y_subsampling;
+  SwfPlane input;
+  SwfPlane estimate; /* the running mean of the frames so far */
+  SwfPlane prediction; /* the last estimate, moved; later, the noise that windows found */
+  /* For each cell. */
+  SwfPlane residue; /* the share of the noise variance that the estimate has, of SWF_PLANE_MAX */
+  SwfPlane predicted_residue; /* later, the noise that windows found in `coarse` */
+  SwfPlane coarse; /* the mean of the estimate */
+  SwfPlane certainty; /* unsigned, and inverse to the standard deviation of the estimate */
+  /* For each row of the input. */
+  guint32 *checksums;
+  guint8 *changed;
+  /* There is no noise to remove, or none is to be removed: the estimate is the input. */
+  gboolean idle;
+} SwfTrack;
+
+/* An odd number of cache lines, so that the rows of a column do not evict each other. */
+static inline gssize
+swf_plane_stride (int width)
+{
+  return (gssize) swf_round_up (width, SWF_PLANE_MARGIN) + 2 * SWF_PLANE_MARGIN + SWF_ALIGN / 2;
+}
+
+/* Outside 0 to size - 1, the picture is mirrored once, and then its far edge repeats. Repeating the
+ * near edge would make its noise look like a stripe. */
+static inline int
+swf_mirror (int i, int size)
+{
+  i = i < 0 ? -1 - i : i >= size ? 2 * size - 1 - i : i;
+  return CLAMP (i, 0, size - 1);
+}
+
+static inline gint16 *
+swf_plane_row (const SwfPlane *plane, int y)
+{
+  return plane->data + swf_mirror (y, plane->height) * plane->stride;
+}
+
+/* Fills both margins of a row. */
+static inline void
+swf_plane_extend (gint16 *row, int width)
+{
+  gint16 first = row[0], last = row[width - 1];
+
+  for (int i = 0; i < SWF_PLANE_MARGIN; i++)
+    row[i - SWF_PLANE_MARGIN] = first;
+  for (int i = 0; i < SWF_PLANE_MARGIN; i++)
+    row[width + i] = last;
+  for (int i = 1; i < SWF_PLANE_MIRROR; i++) {
+    row[-1 - i] = row[swf_mirror (-1 - i, width)];
+    row[width + i] = row[swf_mirror (width + i, width)];
+  }
+}
+
+/* The rows of a plane that belong to a band of one 2^shift times as tall. */
+static inline SwfBand
+swf_plane_band (const SwfPlane *plane, SwfBand band, int shift)
+{
+  return (SwfBand){ MIN (swf_subsample (band.top, shift), plane->height),
+    MIN (swf_subsample (band.bottom, shift), plane->height) };
+}
+
+/* Row `index` of scratch memory that is cut into rows like those of `plane`. */
+static inline gint16 *
+swf_scratch_row (gpointer scratch, const SwfPlane *plane, int index)
+{
+  return (gint16 *) scratch + index * plane->stride + SWF_PLANE_MARGIN;
+}

@@ -1,0 +1,232 @@
+/* Motion compensation. Each block reaches to the centres of its neighbours and fades into them, so
+ * that no block has an edge. */
+#include "effects/denoise/cells.h"
+#include "effects/denoise/stages.h"
+
+enum {
+  MAX_BLOCK = 16,
+  MAX_TAPS = 8,
+  N_PHASES = 1 << SWF_MOTION_SHIFT,
+};
+
+/* The estimate is moved again in every frame, so any blur adds up. These are the least-squares
+ * interpolators for a spectrum that falls as 1/f² and ends at 0.75 of the Nyquist frequency, in 15
+ * bits. The sample at or before the position is left out of its own tap, which would not fit. */
+/* clang-format off */
+static const gint16 luma_taps[N_PHASES][8] = {
+  { 0, 0, 0, 0, 0, 0, 0, 0 },
+  { -65, 261, -806, -151, 1059, -431, 185, -52 },
+  { -129, 511, -1553, -399, 2172, -869, 371, -104 },
+  { -189, 747, -2241, -741, 3333, -1309, 556, -156 },
+  { -247, 970, -2866, -1178, 4538, -1749, 738, -206 },
+  { -301, 1176, -3430, -1703, 5782, -2185, 916, -255 },
+  { -351, 1365, -3930, -2319, 7059, -2611, 1088, -301 },
+  { -396, 1535, -4367, -3017, 8365, -3026, 1252, -346 },
+  { -437, 1686, -4741, -3795, 9693, -3425, 1407, -388 },
+  { -473, 1818, -5052, -4652, 11037, -3804, 1552, -426 },
+  { -504, 1929, -5302, -5580, 12392, -4158, 1684, -461 },
+  { -530, 2019, -5490, -6575, 13751, -4486, 1803, -492 },
+  { -550, 2087, -5619, -7633, 15108, -4782, 1907, -518 },
+  { -565, 2135, -5691, -8748, 16457, -5043, 1995, -540 },
+  { -575, 2162, -5707, -9915, 17791, -5265, 2067, -558 },
+  { -578, 2168, -5670, -11128, 19104, -5446, 2120, -570 },
+  { -577, 2154, -5582, -12379, 20389, -5582, 2154, -577 },
+  { -570, 2120, -5446, -13665, 21641, -5670, 2168, -578 },
+  { -558, 2067, -5265, -14977, 22853, -5707, 2162, -575 },
+  { -540, 1995, -5043, -16311, 24020, -5691, 2135, -565 },
+  { -518, 1907, -4782, -17660, 25135, -5619, 2087, -550 },
+  { -492, 1803, -4486, -19017, 26193, -5490, 2019, -530 },
+  { -461, 1684, -4158, -20376, 27188, -5302, 1929, -504 },
+  { -426, 1552, -3804, -21731, 28116, -5052, 1818, -473 },
+  { -388, 1407, -3425, -23074, 28972, -4741, 1686, -437 },
+  { -346, 1252, -3026, -24403, 29751, -4367, 1535, -396 },
+  { -301, 1088, -2611, -25710, 30450, -3930, 1365, -351 },
+  { -255, 916, -2185, -26985, 31064, -3430, 1176, -301 },
+  { -206, 738, -1749, -28231, 31591, -2866, 970, -247 },
+  { -156, 556, -1309, -29435, 32027, -2241, 747, -189 },
+  { -104, 371, -869, -30596, 32369, -1553, 511, -129 },
+  { -52, 185, -431, -31709, 32617, -806, 261, -65 },
+};
+static const gint16 chroma_taps[N_PHASES][4] = {
+  { 0, 0, 0, 0 }, { -538, -249, 1074, -287 },
+  { -1034, -584, 2194, -576 }, { -1486, -1004, 3355, -865 },
+  { -1894, -1506, 4552, -1152 }, { -2260, -2087, 5782, -1435 },
+  { -2582, -2746, 7039, -1711 }, { -2863, -3478, 8319, -1978 },
+  { -3101, -4281, 9617, -2235 }, { -3298, -5151, 10927, -2478 },
+  { -3455, -6085, 12245, -2705 }, { -3573, -7076, 13564, -2915 },
+  { -3652, -8125, 14881, -3104 }, { -3695, -9221, 16188, -3272 },
+  { -3703, -10363, 17481, -3415 }, { -3677, -11547, 18755, -3531 },
+  { -3619, -12765, 20003, -3619 }, { -3531, -14014, 21222, -3677 },
+  { -3415, -15287, 22405, -3703 }, { -3272, -16580, 23547, -3695 },
+  { -3104, -17888, 24644, -3652 }, { -2915, -19203, 25691, -3573 },
+  { -2705, -20523, 26683, -3455 }, { -2478, -21841, 27617, -3298 },
+  { -2235, -23151, 28487, -3101 }, { -1978, -24449, 29290, -2863 },
+  { -1711, -25729, 30022, -2582 }, { -1435, -26986, 30681, -2260 },
+  { -1152, -28216, 31262, -1894 }, { -865, -29413, 31764, -1486 },
+  { -576, -30573, 32183, -1034 }, { -287, -31694, 32519, -538 },
+};
+/* clang-format on */
+
+/* A smooth step over `size` samples, in 15 bits: 1 - 3t² + 2t³. */
+V_INLINE gint16
+fade (int i, int size)
+{
+  float t = (i + 0.5f) / size;
+
+  return i < size ? (gint16) (G_MAXINT16 * (1 - t * t * (3 - 2 * t))) : 0;
+}
+
+typedef struct {
+  const SwfPlane *from, *to;
+  const SwfMotion *motion;
+  int x_shift, y_shift; /* the subsampling of the planes */
+  int block_width, block_height;
+  gint16 x_fades[2 * MAX_BLOCK], y_fades[MAX_BLOCK];
+} Warp;
+
+V_INLINE const gint16 *
+taps_for (int position, int n_taps)
+{
+  return n_taps == 8 ? luma_taps[position & (N_PHASES - 1)]
+                     : chroma_taps[position & (N_PHASES - 1)];
+}
+
+/* Filters n_taps vectors that are `step` samples apart. */
+V_INLINE VI16
+interpolate (const gint16 *first, int step, const VI16 *taps, int n_taps)
+{
+  VI16 sum = v_load_i16 (first + (n_taps / 2 - 1) * step);
+
+#pragma GCC unroll 8
+  for (int i = 0; i < n_taps; i++)
+    sum = (VI16) ((VU16) sum + (VU16) v_mul_q15 (v_load_i16 (first + i * step), taps[i]));
+  return sum;
+}
+
+V_INLINE void
+splat_taps (VI16 *taps, int position, int n_taps)
+{
+  for (int i = 0; i < n_taps; i++)
+    taps[i] = v_splat_i16 (taps_for (position, n_taps)[i]);
+}
+
+/* Reads a column of n vectors that starts at sample (x, y) plus `vector`. With one tap, the vector
+ * is whole. */
+V_INLINE void
+predict (VI16 *to, const SwfPlane *from, int x, int y, SwfVector vector, int n, int n_taps)
+{
+  gboolean x_fraction = n_taps > 1 && vector.x % N_PHASES,
+           y_fraction = n_taps > 1 && vector.y % N_PHASES;
+  int before = n_taps / 2 - 1, n_read = y_fraction ? n + n_taps - 1 : n;
+  VI16 between[MAX_BLOCK + MAX_TAPS - 1], taps[MAX_TAPS];
+  VI16 *rows = y_fraction ? between : to;
+
+  x += vector.x >> SWF_MOTION_SHIFT;
+  x = CLAMP (x, MAX_TAPS - SWF_PLANE_MARGIN, from->width + MAX_TAPS);
+  y += (vector.y >> SWF_MOTION_SHIFT) - (y_fraction ? before : 0);
+
+  const gint16 *source = from->data + x;
+  gssize stride = from->stride;
+  int last = from->height - 1;
+
+  if (x_fraction) {
+    splat_taps (taps, vector.x, n_taps);
+    for (int i = 0; i < n_read; i++)
+      rows[i] = interpolate (source + CLAMP (y + i, 0, last) * stride - before, 1, taps, n_taps);
+  } else {
+    for (int i = 0; i < n_read; i++)
+      rows[i] = v_load_i16 (source + CLAMP (y + i, 0, last) * stride);
+  }
+  if (y_fraction) {
+    splat_taps (taps, vector.y, n_taps);
+    for (int i = 0; i < n; i++)
+      to[i] = interpolate ((const gint16 *) (between + i), V_LANES16, taps, n_taps);
+  }
+}
+
+V_INLINE int
+scale_component (int value, int shift, gboolean whole)
+{
+  shift += whole ? SWF_MOTION_SHIFT : 0;
+  value = (value + (1 << shift >> 1)) >> shift;
+  return whole ? value * N_PHASES : value;
+}
+
+V_INLINE SwfVector
+vector_at (const Warp *warp, int column, int row, int n_taps)
+{
+  SwfVector vector = swf_motion_vector (warp->motion, column, row);
+
+  return (SwfVector){ scale_component (vector.x, warp->x_shift, n_taps == 1),
+    scale_component (vector.y, warp->y_shift, n_taps == 1) };
+}
+
+/* Writes `rows`, which lie between the centres of the blocks of row - 1 and of `row`. Each column
+ * of blocks fades in over the right half of the last, and the next will do the same to it. */
+V_INLINE void
+warp_strip (const Warp *warp, int row, SwfBand rows, int n_taps)
+{
+  const gint16 *y_fades =
+      warp->y_fades + rows.top - (row * warp->block_height - warp->block_height / 2);
+  int n = rows.bottom - rows.top, width = warp->block_width;
+  gssize stride = warp->to->stride;
+
+  for (int column = -1; column <= warp->motion->columns; column++) {
+    SwfVector above = vector_at (warp, column, row - 1, n_taps);
+    SwfVector below = vector_at (warp, column, row, n_taps);
+
+    for (int offset = 0; offset < 2 * width; offset += V_LANES16) {
+      int x = column * width - width / 2 + offset;
+      gint16 *to = swf_plane_row (warp->to, rows.top) + x;
+      VI16 x_fade = v_load_i16 (warp->x_fades + offset), moved[MAX_BLOCK], other[MAX_BLOCK];
+
+      predict (moved, warp->from, x, rows.top, below, n, n_taps);
+      if (above.x != below.x || above.y != below.y) {
+        predict (other, warp->from, x, rows.top, above, n, n_taps);
+        for (int i = 0; i < n; i++)
+          moved[i] = mix (moved[i], other[i], v_splat_i16 (y_fades[i]));
+      }
+      for (int i = 0; i < n; i++, to += stride)
+        v_store_i16 (to, mix (clip_sample (moved[i]), v_load_i16 (to), x_fade));
+    }
+  }
+  for (int y = rows.top; y < rows.bottom; y++)
+    swf_plane_extend (swf_plane_row (warp->to, y), warp->to->width);
+}
+
+V_INLINE void
+warp_band (Warp warp, SwfBand band, int n_taps)
+{
+  SwfBand rows = swf_plane_band (warp.to, band, warp.y_shift);
+  int width = warp.block_width = warp.motion->block_size >> warp.x_shift;
+  int height = warp.block_height = warp.motion->block_size >> warp.y_shift;
+
+  for (int i = 0; i < 2 * MAX_BLOCK; i++)
+    warp.x_fades[i] = fade (i, width);
+  for (int i = 0; i < height; i++)
+    warp.y_fades[i] = fade (i, height);
+  for (int y = rows.top; y < rows.bottom;) {
+    int row = (y + height / 2) / height;
+    int bottom = MIN ((row + 1) * height - height / 2, rows.bottom);
+
+    warp_strip (&warp, row, (SwfBand){ y, bottom }, n_taps);
+    y = bottom;
+  }
+}
+
+static void
+follow (const SwfTrack *track, const SwfMotion *motion, SwfBand band)
+{
+  int x_shift = track->x_subsampling, y_shift = track->y_subsampling;
+  Warp samples = { &track->estimate, &track->prediction, motion, x_shift, y_shift };
+  Warp cells = { &track->residue, &track->predicted_residue, motion, x_shift + 1, y_shift + 1 };
+
+  /* Subsampled channels have little fine detail to lose. */
+  if (x_shift == 0)
+    warp_band (samples, band, 8);
+  else
+    warp_band (samples, band, 4);
+  warp_band (cells, band, 1);
+}
+
+const SwfWarpFuncs SWF_CPU_SYMBOL (swf_warp_funcs) = { follow };
