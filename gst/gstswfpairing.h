@@ -1,0 +1,52 @@
+/* The second input of an element: its pad, its queue, and which of its pictures goes with a frame.
+ *
+ * GstAggregator waits for every pad unless the pipeline is live, and flushes only when all pads do.
+ * A second input may be unlinked, silent or unable to seek, so its data is queued here instead. */
+#pragma once
+
+#include <gst/video/video.h>
+
+typedef enum {
+  GST_SWF_PAIR_NEWEST, /* every frame gets the newest picture that is not later than it */
+  GST_SWF_PAIR_ONCE, /* a picture goes to the frame during which it starts, or else to the next */
+} GstSwfPairRule;
+
+/* When a buffer is shown. */
+typedef struct {
+  GstClockTimeDiff start; /* in running time, or GST_CLOCK_STIME_NONE */
+  GstClockTime length; /* likewise, or GST_CLOCK_TIME_NONE */
+  GstClockTime position; /* in stream time, or GST_CLOCK_TIME_NONE */
+} GstSwfSpan;
+
+GstSwfSpan gst_swf_span_of (GstBuffer *buffer, const GstSegment *segment, const GstVideoInfo *info);
+
+/* Zero is no picture. */
+typedef struct {
+  GstBuffer *buffer;
+  GstVideoInfo info;
+  GstSwfSpan span;
+  gboolean is_outgoing; /* earlier frames had it, and its stream goes on */
+} GstSwfSecond;
+
+void gst_swf_second_clear (GstSwfSecond *second);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstSwfSecond, gst_swf_second_clear)
+
+typedef struct _GstSwfPairing GstSwfPairing;
+
+/* Takes over all that arrives at `pad`. */
+GstSwfPairing *gst_swf_pairing_new (GstPad *pad, GstSwfPairRule rule);
+void gst_swf_pairing_free (GstSwfPairing *pairing);
+
+/* Gives the picture for `frame`, if it has one, after waiting until that is certain. `latency` is
+ * that of a live pipeline, or GST_CLOCK_TIME_NONE. Returns FALSE if the first input is flushing. */
+gboolean gst_swf_pairing_take (
+    GstSwfPairing *pairing, GstSwfSpan frame, GstClockTime latency, GstSwfSecond *second);
+/* Whether a picture is waiting for a later frame. */
+gboolean gst_swf_pairing_has_more (GstSwfPairing *pairing);
+
+/* Tells how the first input is doing: GST_FLOW_OK, GST_FLOW_FLUSHING, or GST_FLOW_EOS when it will
+ * take nothing more. */
+void gst_swf_pairing_set_flow (GstSwfPairing *pairing, GstFlowReturn flow);
+/* Sends a seek, which it takes, up `first` and then up the second input. Only `first` has to
+ * follow it. */
+gboolean gst_swf_pairing_seek (GstSwfPairing *pairing, GstPad *first, GstEvent *seek);
