@@ -1,0 +1,115 @@
+/* Which of the eight windows is closest to the pixel. For *_tmpl.c files.
+ *
+ * A window's excess is its result less the pixel. A later window wins only if it is strictly
+ * closer. */
+#pragma once
+
+#include "kernels/kernel.h"
+#include "simd/vector.h"
+
+V_INLINE VI16
+swf_least_excess_i16 (const VI16 excess[SWF_N_SIDES])
+{
+  VI16 best = excess[0], least = v_abs_i16 (best);
+
+#pragma GCC unroll 8
+  for (int side = 1; side < SWF_N_SIDES; side++) {
+    VI16 distance = v_abs_i16 (excess[side]);
+
+    best = v_select_i16 (v_less_i16 (distance, least), excess[side], best);
+    least = v_min_i16 (least, distance);
+  }
+  return best;
+}
+
+/* The next three choose for n channels together, and leave the winner in excess[c][0]. */
+
+V_INLINE void
+swf_choose_f32 (VF32 excess[3][SWF_N_SIDES], int n)
+{
+  VF32 least = v_splat_f32 (G_MAXFLOAT);
+
+#pragma GCC unroll 8
+  for (int side = 0; side < SWF_N_SIDES; side++) {
+    VF32 distance = n == 1 ? v_abs_f32 (excess[0][side]) : excess[0][side] * excess[0][side];
+
+#pragma GCC unroll 3
+    for (int c = 1; c < n; c++)
+      distance += excess[c][side] * excess[c][side];
+
+    VMask32 wins = v_less_f32 (distance, least);
+
+    least = v_min_f32 (distance, least);
+#pragma GCC unroll 3
+    for (int c = 0; c < n; c++)
+      excess[c][0] = v_select_f32 (wins, excess[c][side], excess[c][0]);
+  }
+}
+
+/* Exact for multiples of a half, whose squares need 64 bits: b² - a² is (b + a)(b - a). */
+V_INLINE void
+swf_choose_halves (VF32 excess[3][SWF_N_SIDES], int n)
+{
+#pragma GCC unroll 8
+  for (int side = 1; side < SWF_N_SIDES; side++) {
+    VI64 even = { 0 }, odd = { 0 };
+
+#pragma GCC unroll 3
+    for (int c = 0; c < n; c++) {
+      VI32 a = v_trunc_i32 (excess[c][0] * 2), b = v_trunc_i32 (excess[c][side] * 2);
+
+      even += v_mul_even_i32 (b + a, b - a);
+      odd += v_mul_even_i32 (
+          (VI32) v_odd_to_even ((VU32) (b + a)), (VI32) v_odd_to_even ((VU32) (b - a)));
+    }
+
+    VMask32 wins = v_negative_wide (even, odd);
+
+#pragma GCC unroll 3
+    for (int c = 0; c < n; c++)
+      excess[c][0] = v_select_f32 (wins, excess[c][side], excess[c][0]);
+  }
+}
+
+/* Lanes 0, 2, 4... or 1, 3, 5... of `low` and `high`, side by side in 32-bit lanes. */
+V_INLINE VU32
+swf_pair_lanes (VI16 low, VI16 high, gboolean odd)
+{
+  return odd ? (VU32) low >> 16 | ((VU32) high & 0xffff0000)
+             : ((VU32) low & 0xffff) | (VU32) high << 16;
+}
+
+/* Squares need 32-bit lanes, so several channels choose for even and odd pixels in turn. */
+V_INLINE void
+swf_choose_i16 (VI16 excess[3][SWF_N_SIDES], int n)
+{
+  VU32 pairs[2] = { { 0 } }, thirds[2] = { { 0 } };
+
+  if (n == 1) {
+    excess[0][0] = swf_least_excess_i16 (excess[0]);
+    return;
+  }
+#pragma GCC unroll 2
+  for (int odd = 0; odd < 2; odd++) {
+    VU32 least = v_splat_u32 (G_MAXUINT32);
+
+#pragma GCC unroll 8
+    for (int side = 0; side < SWF_N_SIDES; side++) {
+      VU32 pair = swf_pair_lanes (excess[0][side], excess[1][side], odd);
+      VU32 third = swf_pair_lanes (n == 3 ? excess[2][side] : (VI16){ 0 }, (VI16){ 0 }, odd);
+      VU32 distance = (VU32) v_dot_pairs ((VI16) pair, (VI16) pair);
+
+      if (n == 3)
+        distance += (VU32) v_dot_pairs ((VI16) third, (VI16) third);
+
+      VMask32 wins = v_less_u32 (distance, least);
+
+      least = v_min_u32 (distance, least);
+      pairs[odd] = v_select_u32 (wins, pair, pairs[odd]);
+      thirds[odd] = v_select_u32 (wins, third, thirds[odd]);
+    }
+  }
+  excess[0][0] = (VI16) swf_pair_lanes ((VI16) pairs[0], (VI16) pairs[1], FALSE);
+  excess[1][0] = (VI16) swf_pair_lanes ((VI16) pairs[0], (VI16) pairs[1], TRUE);
+  excess[2][0] = (VI16) (thirds[0] | thirds[1] << 16);
+}

@@ -1,0 +1,109 @@
+/* The gaussian kernel's weights along one axis, and the arithmetic that applies them.
+ *
+ * Samples are 16-bit fixed-point numbers where that is precise enough, and floats elsewhere. Each
+ * function takes `fixed` as a constant, so one source gives both. Taps weigh the difference from
+ * the pixel, which leaves a flat window exactly as it is, whatever the rounding. */
+#pragma once
+
+#include "kernels/kernel.h"
+#include "simd/vector.h"
+
+#include <math.h>
+
+/* A vector of VI16 or of VF32. */
+typedef VU32 Samples;
+/* Two copies of a 15-bit fraction, or the bits of a float. */
+typedef guint32 Weight;
+
+typedef struct {
+  int reach; /* the radius, less the taps that weigh too little to matter */
+  Weight weights[SWF_MAX_RADIUS + 1]; /* from 1 on */
+  Weight half_share; /* the weight of the pixel and one side, over that of the whole */
+} Taps;
+
+static inline double
+gaussian (int offset, double sigma)
+{
+  return exp (-offset * offset / (2 * sigma * sigma));
+}
+
+/* The taps beyond this together move no result by 1/256 of a level. */
+static inline int
+taps_reach (int radius, double sigma, int depth)
+{
+  double tail = 0, negligible = ldexp (1, -depth - 8);
+
+  while (radius > 1 && (tail += gaussian (radius, sigma)) < negligible)
+    radius--;
+  return radius;
+}
+
+static inline Weight
+make_weight (double value, gboolean fixed)
+{
+  if (fixed)
+    return (Weight) MIN (lrint (value * 32768), G_MAXINT16) * 0x10001;
+  return ((VU32) v_splat_f32 (value))[0];
+}
+
+/* For a side window the weights add up to 1 with the pixel's. For a centred one each is that of
+ * the mean of two samples. */
+static inline void
+taps_init (Taps *taps, int reach, double sigma, SwfWindow window, gboolean fixed)
+{
+  double half = 0, carry = 0;
+
+  for (int i = 0; i <= reach; i++)
+    half += gaussian (i, sigma);
+  taps->reach = reach;
+  taps->half_share = make_weight (half / (2 * half - 1), fixed);
+  for (int i = reach; i > 0; i--) {
+    double weight = gaussian (i, sigma) / (window == SWF_WINDOW_SIDE ? half : half - 0.5) + carry;
+
+    taps->weights[i] = make_weight (weight, fixed);
+    carry = fixed ? weight - (taps->weights[i] & 0xffff) / 32768.0 : 0;
+  }
+}
+
+V_INLINE Samples
+add (Samples a, Samples b, gboolean fixed)
+{
+  return fixed ? (Samples) ((VU16) a + (VU16) b) : (Samples) ((VF32) a + (VF32) b);
+}
+
+V_INLINE Samples
+subtract (Samples a, Samples b, gboolean fixed)
+{
+  return fixed ? (Samples) ((VU16) a - (VU16) b) : (Samples) ((VF32) a - (VF32) b);
+}
+
+/* Rounding can leave a fixed-point sample just below zero, so this is a signed mean. */
+V_INLINE Samples
+mean (Samples a, Samples b, gboolean fixed)
+{
+  return fixed ? (Samples) (v_mean_u16 ((VU16) a ^ 0x8000, (VU16) b ^ 0x8000) ^ 0x8000)
+               : (Samples) (((VF32) a + (VF32) b) * 0.5f);
+}
+
+/* sum + value × weight */
+V_INLINE Samples
+add_weighted (Samples sum, Samples value, Weight weight, gboolean fixed)
+{
+  Samples weights = v_splat_u32 (weight);
+
+  return fixed ? add (sum, (Samples) v_mul_q15 ((VI16) value, (VI16) weights), TRUE)
+               : (Samples) ((VF32) sum + (VF32) value * (VF32) weights);
+}
+
+V_INLINE Samples
+add_tap (Samples excess, Samples sample, Samples pixel, Weight weight, gboolean fixed)
+{
+  return add_weighted (excess, subtract (sample, pixel, fixed), weight, fixed);
+}
+
+/* The mean of the whole axis, from the excess of each half over the pixel. */
+V_INLINE Samples
+join_halves (Samples pixel, Samples before, Samples after, Weight half_share, gboolean fixed)
+{
+  return add_weighted (add_weighted (pixel, before, half_share, fixed), after, half_share, fixed);
+}

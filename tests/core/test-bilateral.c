@@ -1,0 +1,87 @@
+#include "support/plain-cases.h"
+
+#include <math.h>
+
+static void
+plain_bilateral (const PlainPlane *plane, PlainWindow window, PlainResult *results)
+{
+  for (int i = 0; i < plane->width * plane->height; i++) {
+    PlainResult result = { 0, 0 };
+
+    for (int dy = window.top; dy <= window.bottom; dy++) {
+      for (int dx = window.left; dx <= window.right; dx++) {
+        double sample = plain_sample (plane, i % plane->width + dx, i / plane->width + dy);
+        double x = dx / plane->sigma_x, y = dy / plane->sigma_y;
+        double range = (sample - plane->samples[i]) / plane->max / plane->sigma_range;
+        double squares = x * x + y * y + range * range;
+        /* exp () is slow where it underflows. */
+        double weight = squares < 200 ? exp (-squares / 2) : 0;
+
+        result.sum += weight * sample;
+        result.weight += weight;
+      }
+    }
+    results[i] = result;
+  }
+}
+
+static const PlainKernel bilateral = { "bilateral", FALSE, plain_bilateral };
+
+static void
+follows_the_plain_statement (void)
+{
+  plain_check_random (&bilateral, 120, 16);
+}
+
+static void
+holds_at_the_ends_of_its_ranges (void)
+{
+  static const PlainCase cases[] = {
+    { "GRAY8", 20, 4, "smooth", "radius=64 sigma-space=1000 sigma-range=0.2" },
+    { "YUY2", 10, 4, "smooth", "radius=64 sigma-space=9 sigma-range=100" },
+    { "RGB", 40, 9, "smooth", "radius=5 sigma-space=0.01 sigma-range=100" },
+    { "GRAY16_LE", 40, 9, "smooth", "radius=5 sigma-space=1000 sigma-range=0.0001" },
+    { "GRAY8", 40, 9, "enhance", "radius=5 sigma-space=1000 sigma-range=100 amount=100" },
+  };
+
+  plain_check_cases (&bilateral, cases, G_N_ELEMENTS (cases), 3);
+}
+
+static void
+leaves_no_seam_between_strips (void)
+{
+  static const PlainCase cases[] = {
+    { "GRAY8", 14000, 1, "enhance", "radius=2" },
+    { "RGB", 1500, 1, "smooth", "radius=7" },
+  };
+
+  plain_check_cases (&bilateral, cases, G_N_ELEMENTS (cases), 1);
+}
+
+/* The worst case is noise over the whole range, of which the exponential misses 1/13000. */
+static void
+is_precise_to_14_bits (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (int i = 0; i < 24; i++) {
+    g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY16_LE"), 40, 12);
+    g_autoptr (SwfFilter) filter = test_filter_new ("smooth",
+        "kernel=bilateral window=centered radius=%d sigma-space=%d", 1 + i / 2, 1 + i % 5);
+
+    g_assert_true (swf_filter_set (filter, "sigma-range", pow (4, -(i % 6)), NULL));
+    test_picture_fill_random (in, rand);
+    g_assert_cmpfloat (plain_centered_error (&bilateral, filter, in), <=, 4);
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_func ("/bilateral/follows-the-plain-statement", follows_the_plain_statement);
+  g_test_add_func ("/bilateral/holds-at-the-ends-of-its-ranges", holds_at_the_ends_of_its_ranges);
+  g_test_add_func ("/bilateral/leaves-no-seam-between-strips", leaves_no_seam_between_strips);
+  test_add_for_each_cpu ("/bilateral/is-precise-to-14-bits", is_precise_to_14_bits);
+  return g_test_run ();
+}
