@@ -1,0 +1,38 @@
+/* Works out, from the descriptions of two pictures, how samples become light and light samples. */
+#pragma once
+
+#include "effects/tonemap/levels.h"
+#include "engine/image.h"
+
+/* Piece i of the output curve covers light from 2^i to 2^(i + 1) times this. The last piece begins
+ * at white. */
+#define SWF_TONE_DIMMEST 0x1p-31f
+
+/* result[i] = the sum of factor[i][j] × value[j], plus offset[i]. */
+typedef struct {
+  float factor[3][3], offset[3];
+} SwfAffine;
+
+typedef struct {
+  /* Float light of any scale, which has no curve, and needs an exposure. */
+  gboolean is_radiance;
+  SwfAffine from_samples; /* to R′G′B′ as positions in `decode` */
+  SwfSpline decode;
+  gboolean has_system_gamma;
+  SwfSpline system_gain; /* by the scene's stops above black */
+  float peak; /* the most light that the input can hold */
+  float in_weights[3]; /* of R, G and B in luminance */
+
+  gboolean same_primaries;
+  SwfAffine to_primaries; /* of the output */
+  /* The two share curve and primaries. Signals outside 0..1, which YUV can hold, then pass on. */
+  gboolean same_color;
+
+  float out_weights[3];
+  gboolean linear_out; /* float, with no curve */
+  SwfSpline encode;
+  SwfAffine to_samples; /* from R′G′B′ */
+} SwfToneColor;
+
+gboolean swf_tone_color_init (
+    SwfToneColor *color, const SwfImage *in, const SwfImage *out, GError **error);

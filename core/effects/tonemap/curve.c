@@ -1,0 +1,154 @@
+/* Positions and lengths are in bins unless they are named stops. */
+#include "effects/tonemap/curve.h"
+
+#include <math.h>
+#include <string.h>
+
+#define WHITE (SWF_TONE_WHITE_STOPS * SWF_BINS_PER_STOP)
+
+/* The shares of the picture whose mean brightness is taken as its dark and its bright end. */
+#define DARK_SHARES 0.03, 0.15
+#define BRIGHT_SHARES 0.88, 0.97
+
+/* How much of the bright end's rise above white is kept, and the slope for all beyond it. */
+#define BRIGHT_END_SLOPE 0.15
+#define HIGHLIGHT_SLOPE 0.4
+/* More lift than this would show little but noise, and turn night into day. */
+#define MOST_LIFT_STOPS 4
+/* The lift fades by this much for each stop below the dark end, so that black stays black. */
+#define TOE_SLOPE 0.25
+/* Brightness that the picture lacks counts as this share in each stop, and so keeps some slope. */
+#define LEAST_DENSITY 0.04
+
+/* A change to a small part of the picture pulls the curve as if it were this far off, at most. */
+#define LEAST_PULL_STOPS 0.2
+/* The bound is a stop higher when this share of the picture changes, and grows as its square. */
+#define BROAD_SHARE 0.1
+
+typedef struct {
+  double dark, bright;
+  float density[SWF_N_BINS]; /* the share of the picture in each stop */
+} Scene;
+
+/* Each pass adds a variance of half a bin squared. */
+static void
+blur (float *bins, int n_passes)
+{
+  for (int pass = 0; pass < n_passes; pass++) {
+    float before = bins[0];
+
+    for (int bin = 0; bin < SWF_N_BINS; bin++) {
+      float own = bins[bin];
+
+      bins[bin] = (before + 2 * own + bins[MIN (bin + 1, SWF_N_BINS - 1)]) / 4;
+      before = own;
+    }
+  }
+}
+
+static void
+describe_scene (Scene *scene, const float *histogram)
+{
+  scene->dark = swf_histogram_mean_between (histogram, SWF_N_BINS, DARK_SHARES);
+  scene->bright = swf_histogram_mean_between (histogram, SWF_N_BINS, BRIGHT_SHARES);
+  for (int bin = 0; bin < SWF_N_BINS; bin++)
+    scene->density[bin] = histogram[bin] * SWF_BINS_PER_STOP;
+  blur (scene->density, 12);
+}
+
+/* How much is squeezed out between `bin` and the next. Under one pressure, brightness that is rare
+ * gives most: the gap between a room and its window closes, and each keeps its own contrast. */
+static double
+squeeze (const Scene *scene, int bin, double pressure)
+{
+  double inside = MIN (bin + 1, scene->bright) - MAX (bin, scene->dark);
+  double density = (scene->density[bin] + scene->density[bin + 1]) / 2 + LEAST_DENSITY;
+
+  return inside > 0 ? inside * pressure / (pressure + density * (1 - pressure)) : 0;
+}
+
+/* From 0, which squeezes nothing, to 1, which leaves nothing. */
+static double
+find_pressure (const Scene *scene, double surplus)
+{
+  double low = 0, high = 1;
+
+  for (int step = 0; step < 24; step++) {
+    double middle = (low + high) / 2, squeezed = 0;
+
+    for (int bin = (int) scene->dark; bin < scene->bright && bin < SWF_N_BINS - 1; bin++)
+      squeezed += squeeze (scene, bin, middle);
+    *(squeezed < surplus ? &low : &high) = middle;
+  }
+  return low;
+}
+
+static void
+plan_gain (float *gain, const float *histogram, double contrast, double peak)
+{
+  Scene scene;
+
+  describe_scene (&scene, histogram);
+
+  /* An input that ends at white needs no room above it. */
+  double top = peak > 1 ? MAX (scene.bright, WHITE) : SWF_N_BINS;
+  double drop = peak > 1 ? (top - WHITE) * (1 - BRIGHT_END_SLOPE) : 0;
+  double surplus = scene.bright - scene.dark - log2 (contrast) * SWF_BINS_PER_STOP;
+  double pressure =
+      find_pressure (&scene, MIN (surplus, drop + MOST_LIFT_STOPS * SWF_BINS_PER_STOP));
+  double lift = -drop;
+
+  for (int bin = SWF_N_BINS - 1; bin >= 0; bin--) {
+    double toe = TOE_SLOPE * MAX (scene.dark - SWF_BINS_PER_STOP - bin, 0);
+
+    if (bin < SWF_N_BINS - 1)
+      lift += squeeze (&scene, bin, pressure);
+    gain[bin] = (lift - CLAMP (lift, 0, toe) - MAX (bin - top, 0) * (1 - HIGHLIGHT_SLOPE)) /
+        SWF_BINS_PER_STOP;
+  }
+  blur (gain, 2);
+}
+
+void
+swf_tone_curve_adapt (
+    SwfToneCurve *curve, const float *histogram, double contrast, double peak, double share)
+{
+  float wanted[SWF_N_BINS];
+  double off = 0;
+
+  plan_gain (wanted, histogram, contrast, peak);
+  if (share >= 1) {
+    memcpy (curve->gain, wanted, sizeof curve->gain);
+    memcpy (curve->histogram, histogram, sizeof curve->histogram);
+    return;
+  }
+
+  double changed = swf_histogram_distance (curve->histogram, histogram) / BROAD_SHARE;
+  double pull = LEAST_PULL_STOPS + changed * changed;
+
+  for (int bin = 0; bin < SWF_N_BINS; bin++)
+    off = MAX (off, fabsf (wanted[bin] - curve->gain[bin]));
+
+  /* One share for all bins keeps the curve smooth and rising. */
+  double step = off > pull ? share * pull / off : share;
+
+  for (int bin = 0; bin < SWF_N_BINS; bin++) {
+    curve->gain[bin] += step * (wanted[bin] - curve->gain[bin]);
+    curve->histogram[bin] += step * (histogram[bin] - curve->histogram[bin]);
+  }
+}
+
+/* Splines are fitted at quarters of a stop, which are whole bins. */
+G_STATIC_ASSERT (SWF_BINS_PER_STOP % 4 == 0);
+
+static double
+factor_at (const void *curve, double stops)
+{
+  return exp2 (((const SwfToneCurve *) curve)->gain[(int) (stops * SWF_BINS_PER_STOP)]);
+}
+
+void
+swf_tone_curve_to_spline (const SwfToneCurve *curve, SwfSpline *spline)
+{
+  swf_spline_fit (spline, factor_at, curve);
+}

@@ -1,0 +1,18 @@
+/* The scale on which tone mapping holds luminance.
+ *
+ * Light is linear, with white at 1. Its logarithm is counted in stops above black,
+ *   log2 (1 + luminance / black),
+ * which is 0 for no light at all, so that noise in the blacks makes no large differences. */
+#pragma once
+
+#include "simd/spline.h"
+
+enum {
+  SWF_TONE_STOPS = SWF_SPLINE_PIECES,
+  /* Black is then level 21 of SDR video, and 0.025 cd/m² of HDR video. */
+  SWF_TONE_WHITE_STOPS = 13,
+  /* The kernels filter a plane of this depth. One of its levels moves the output by under half of
+   * an 8-bit level. */
+  SWF_TONE_DEPTH = 12,
+  SWF_TONE_LEVELS_PER_STOP = (1 << SWF_TONE_DEPTH) / SWF_TONE_STOPS,
+};

@@ -1,0 +1,169 @@
+#include "effects/tonemap/meter.h"
+
+#include "engine/rows.h"
+
+#include <math.h>
+#include <string.h>
+
+#define LEVELS_PER_BIN (SWF_TONE_LEVELS_PER_STOP / SWF_BINS_PER_STOP)
+/* Middle grey, in stops below white. */
+#define GREY_STOPS 3
+/* A spot begins to count at half a stop above black, and counts in full a stop later. */
+#define BLACK_LEVEL (SWF_TONE_LEVELS_PER_STOP / 2)
+/* A frame in which less than this share is lit counts as partly middle grey. A few lights on black
+ * then do not steer the picture, and a black frame needs no case of its own. */
+#define LEAST_LIT_SHARE 0.25
+
+/* Half of the picture changes by this many stops at a cut, */
+#define CUT_LEAP 2.5
+/* or else this share changes by half a stop against the rest, and the histogram changes too. Motion
+ * does the first alone, and a change of exposure the second. */
+#define CUT_MOVED_SHARE 0.4
+#define CUT_DISTANCE 0.2
+
+/* The middle of cell i, when `size` is cut into n. */
+static int
+spot_position (int i, int n, int size)
+{
+  return (2 * i + 1) * size / (2 * n);
+}
+
+/* Shares a weight between the two nearest bins. `position` is less than the last bin's. */
+static void
+add_to_histogram (float *histogram, float position, float weight)
+{
+  int bin = (int) position;
+
+  histogram[bin] += weight * (bin + 1 - position);
+  histogram[bin + 1] += weight * (position - bin);
+}
+
+static void
+make_histogram (SwfReading *reading)
+{
+  float *histogram = reading->histogram, lit = 0;
+
+  memset (reading->histogram, 0, sizeof reading->histogram);
+  for (int i = 0; i < reading->n_spots; i++) {
+    int level = reading->levels[i];
+    float weight =
+        CLAMP (level - BLACK_LEVEL, 0, SWF_TONE_LEVELS_PER_STOP) / (float) SWF_TONE_LEVELS_PER_STOP;
+
+    add_to_histogram (
+        histogram, level * (float) SWF_BINS_PER_STOP / SWF_TONE_LEVELS_PER_STOP, weight);
+    lit += weight;
+  }
+
+  float total = MAX (lit, LEAST_LIT_SHARE * reading->n_spots);
+
+  histogram[(SWF_TONE_WHITE_STOPS - GREY_STOPS) * SWF_BINS_PER_STOP] += total - lit;
+  for (int bin = 0; bin < SWF_N_BINS; bin++)
+    histogram[bin] /= total;
+}
+
+void
+swf_meter_read (SwfReading *reading, const SwfChannel *base)
+{
+  int n_columns = MIN (base->width, SWF_METER_COLUMNS), n_rows = MIN (base->height, SWF_METER_ROWS);
+  int columns[SWF_METER_COLUMNS];
+
+  for (int i = 0; i < n_columns; i++)
+    columns[i] = spot_position (i, n_columns, base->width);
+  reading->n_spots = 0;
+  for (int j = 0; j < n_rows; j++) {
+    const guint16 *row =
+        (guint16 *) swf_channel_row (base, spot_position (j, n_rows, base->height));
+
+    for (int i = 0; i < n_columns; i++)
+      reading->levels[reading->n_spots++] = row[columns[i]];
+  }
+  make_histogram (reading);
+}
+
+gboolean
+swf_meter_is_cut (const SwfReading *before, const SwfReading *now)
+{
+  /* A histogram of each spot's change, with none in the middle. */
+  float changes[2 * SWF_N_BINS] = { 0 }, lit = 0, leapt = 0, moved = 0;
+
+  for (int i = 0; i < now->n_spots; i++)
+    if (MAX (before->levels[i], now->levels[i]) > BLACK_LEVEL) {
+      changes[(now->levels[i] - before->levels[i] + SWF_N_BINS * LEVELS_PER_BIN) /
+          LEVELS_PER_BIN]++;
+      lit++;
+    }
+  if (lit == 0)
+    return FALSE;
+
+  double common = swf_histogram_mean_between (changes, 2 * SWF_N_BINS, 0.45, 0.55);
+  double total = MAX (lit, LEAST_LIT_SHARE * now->n_spots);
+
+  for (int bin = 0; bin < 2 * SWF_N_BINS; bin++) {
+    leapt += fabs (bin + 0.5 - SWF_N_BINS) > CUT_LEAP * SWF_BINS_PER_STOP ? changes[bin] : 0;
+    moved += fabs (bin - common) > 0.5 * SWF_BINS_PER_STOP ? changes[bin] : 0;
+  }
+  return leapt > total / 2 ||
+      (moved > CUT_MOVED_SHARE * total &&
+          swf_histogram_distance (before->histogram, now->histogram) > CUT_DISTANCE);
+}
+
+double
+swf_meter_exposure (const SwfImage *radiance)
+{
+  /* One bin for each stop; exposures beyond these would not fit a float. */
+  enum { MOST_STOPS = 120 };
+  float histogram[2 * MOST_STOPS + 2] = { 0 };
+  int n_columns = MIN (radiance->width, SWF_METER_COLUMNS / 2);
+  int n_rows = MIN (radiance->height, SWF_METER_ROWS / 2);
+  gboolean lit = FALSE;
+
+  for (int j = 0; j < n_rows; j++)
+    for (int i = 0; i < n_columns; i++) {
+      float light = 0, sample;
+
+      for (int c = 0; c < radiance->n_channels; c++) {
+        swf_read_f32 (&radiance->channels[c], spot_position (i, n_columns, radiance->width),
+            spot_position (j, n_rows, radiance->height), 1, &sample);
+        light += sample > 0 ? sample / radiance->n_channels : 0;
+      }
+      if (light > 0 && isfinite (light)) {
+        add_to_histogram (
+            histogram, fminf (fmaxf (log2f (light), -MOST_STOPS), MOST_STOPS) + MOST_STOPS, 1);
+        lit = TRUE;
+      }
+    }
+  if (!lit)
+    return 0;
+  return MOST_STOPS - GREY_STOPS -
+      swf_histogram_mean_between (histogram, G_N_ELEMENTS (histogram), 0.05, 0.95);
+}
+
+double
+swf_histogram_mean_between (const float *histogram, int n_bins, double from, double to)
+{
+  double total = 0, below = 0, sum = 0;
+
+  for (int bin = 0; bin < n_bins; bin++)
+    total += histogram[bin];
+  for (int bin = 0; bin < n_bins; bin++) {
+    double above = below + histogram[bin] / total;
+
+    sum += bin * MAX (MIN (above, to) - MAX (below, from), 0);
+    below = above;
+  }
+  return sum / (to - from);
+}
+
+double
+swf_histogram_distance (const float *a, const float *b)
+{
+  double surplus = 0, most = 0, least = 0;
+
+  /* The most that any one range of bins differs by (Kuiper's statistic). */
+  for (int bin = 0; bin < SWF_N_BINS; bin++) {
+    surplus += a[bin] - b[bin];
+    most = MAX (most, surplus);
+    least = MIN (least, surplus);
+  }
+  return most - least;
+}

@@ -1,0 +1,33 @@
+/* Reads the light of a frame at a grid of spots. */
+#pragma once
+
+#include "effects/tonemap/levels.h"
+#include "engine/image.h"
+
+enum {
+  SWF_METER_COLUMNS = 128,
+  SWF_METER_ROWS = 72,
+  SWF_BINS_PER_STOP = 4,
+  /* Bin i lies i / SWF_BINS_PER_STOP stops above black. */
+  SWF_N_BINS = SWF_TONE_STOPS * SWF_BINS_PER_STOP + 1,
+};
+
+typedef struct {
+  int n_spots;
+  guint16 levels[SWF_METER_COLUMNS * SWF_METER_ROWS];
+  /* The shares sum to 1. Black is left out, so letterbox bars count for nothing. */
+  float histogram[SWF_N_BINS];
+} SwfReading;
+
+/* `base` is a plane of SWF_TONE_DEPTH. */
+void swf_meter_read (SwfReading *reading, const SwfChannel *base);
+/* Whether two readings of one size are of different shots, or as good as. */
+gboolean swf_meter_is_cut (const SwfReading *before, const SwfReading *now);
+/* The stops by which float radiance must be raised for its typical light to be middle grey. */
+double swf_meter_exposure (const SwfImage *radiance);
+
+/* The mean position, in bins, of what lies between two shares of the total. Unlike a single
+ * percentile, it does not leap across a gap in the histogram when a few pixels change. */
+double swf_histogram_mean_between (const float *histogram, int n_bins, double from, double to);
+/* The share that lies elsewhere in one histogram of SWF_N_BINS than in the other. */
+double swf_histogram_distance (const float *a, const float *b);

@@ -1,0 +1,29 @@
+/* The two passes of tone mapping over every pixel. */
+#pragma once
+
+#include "effects/tonemap/color.h"
+#include "simd/cpu.h"
+
+/* Bands start on a row of every channel. */
+#define SWF_TONE_GRANULARITY 4
+
+typedef struct {
+  const SwfImage *in, *out;
+  const SwfToneColor *color;
+  float exposure; /* multiplies radiance */
+  /* Planes of SWF_TONE_DEPTH from swf_channel_take (): log luminance, and the same filtered. */
+  SwfChannel levels, base;
+  SwfSpline gain; /* multiplies light, by the stops of the base */
+  float saturation;
+} SwfToneJob;
+
+/* The functions are SwfBandFuncs whose data is a SwfToneJob. */
+typedef struct {
+  gsize scratch_size;
+  /* Writes `levels` from `in`. */
+  void (*measure_band) (gpointer job, SwfBand band, gpointer scratch);
+  /* Writes `out`, alpha too, from `in` and `base`. */
+  void (*render_band) (gpointer job, SwfBand band, gpointer scratch);
+} SwfTonePixels;
+
+SWF_DECLARE_PER_CPU (SwfTonePixels, swf_tone_pixels)

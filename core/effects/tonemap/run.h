@@ -1,0 +1,117 @@
+/* A run of pixels as floats, and its way in from and out to any layout. For pixels_tmpl.c. */
+#pragma once
+
+#include "engine/rows.h"
+#include "simd/vector.h"
+
+/* All the arrays of a run fit the first-level cache. It is a whole number of every step below. */
+#define RUN_LENGTH 512
+
+/* Loops run on to a whole vector, over stale values, and chroma has a margin. */
+typedef float Floats[RUN_LENGTH + 4 * SWF_ALIGN / sizeof (float)];
+
+typedef struct {
+  int x, n;
+  int chroma_row; /* that samples[1] and samples[2] hold, or -1 */
+  _Alignas(SWF_ALIGN) Floats samples[3]; /* of the input, one for each pixel */
+  Floats light[3];
+  Floats excess[3]; /* of the input's R′G′B′ beyond 0..1 */
+  Floats results[3]; /* samples of the output; subsampled chroma is summed here */
+  Floats spare[2];
+} Run;
+
+#define FOR_EACH_VECTOR(i, n) for (int i = 0; (i) < (n); (i) += V_LANES32)
+
+V_INLINE void
+store_zipped (float *to, VF32 even, VF32 odd)
+{
+  v_store_u32 (to, v_zip_low_u32 ((VU32) even, (VU32) odd));
+  v_store_u32 (to + V_LANES32, v_zip_high_u32 ((VU32) even, (VU32) odd));
+}
+
+/* Repeats each sample over its pixels. When the output is averaged over the same pixels, chroma
+ * then keeps its sharpness and its siting. */
+V_INLINE void
+repeat_chroma (Run *run, const SwfChannel *channel, int row, float *to)
+{
+  int halvings = channel->x_subsampling, n = swf_subsample (run->n, halvings);
+  float *from = halvings ? run->spare[halvings - 1] : to;
+
+  swf_read_f32 (channel, run->x >> halvings, row, n, from);
+  for (; halvings > 0; halvings--, n *= 2) {
+    float *doubled = halvings > 1 ? run->spare[0] : to;
+
+    FOR_EACH_VECTOR (i, n)
+      store_zipped (doubled + 2 * i, v_load_f32 (from + i), v_load_f32 (from + i));
+    from = doubled;
+  }
+}
+
+/* For chroma of half the width, and half or all of the height, that lies between its pixels. */
+V_INLINE void
+interpolate_chroma (Run *run, const SwfChannel *channel, int y, float *to)
+{
+  int n = swf_subsample (run->n, 1), row = y >> channel->y_subsampling;
+  float *near = run->spare[0], *far = run->spare[1];
+
+  swf_read_f32 (channel, run->x / 2 - 1, row, n + 2, near);
+  if (channel->y_subsampling) {
+    swf_read_f32 (channel, run->x / 2 - 1, y % 2 ? row + 1 : row - 1, n + 2, far);
+    FOR_EACH_VECTOR (i, n + 2)
+      v_store_f32 (near + i, v_load_f32 (near + i) * 0.75f + v_load_f32 (far + i) * 0.25f);
+  }
+  FOR_EACH_VECTOR (i, n) {
+    VF32 own = v_load_f32 (near + i + 1) * 0.75f;
+
+    store_zipped (
+        to + 2 * i, own + v_load_f32 (near + i) * 0.25f, own + v_load_f32 (near + i + 2) * 0.25f);
+  }
+}
+
+/* Whether repeated chroma would show as blocks in `out`. */
+V_INLINE gboolean
+needs_interpolation (const SwfImage *in, const SwfImage *out)
+{
+  return in->model == SWF_MODEL_YUV && out->n_channels == 3 && in->channels[1].x_subsampling == 1 &&
+      in->channels[1].y_subsampling <= 1 && out->channels[1].x_subsampling == 0;
+}
+
+static void
+read_run (Run *run, const SwfImage *in, const SwfImage *out, int y)
+{
+  int chroma_row = y >> in->channels[1].y_subsampling;
+
+  swf_read_f32 (&in->channels[0], run->x, y, run->n, run->samples[0]);
+  for (int c = 1; c < in->n_channels; c++)
+    if (needs_interpolation (in, out))
+      interpolate_chroma (run, &in->channels[c], y, run->samples[c]);
+    else if (chroma_row != run->chroma_row)
+      repeat_chroma (run, &in->channels[c], chroma_row, run->samples[c]);
+  run->chroma_row = chroma_row;
+}
+
+/* Averages `sums`, which hold `n_rows` rows of pixels, down to one row of `channel`. */
+static void
+write_chroma (const Run *run, const SwfChannel *channel, int row, float *sums, int n_rows)
+{
+  int n = run->n;
+
+  if (row >= channel->height)
+    return;
+  for (int left = channel->x_subsampling; left > 0; left--) {
+    sums[n] = sums[n - 1];
+    n = swf_subsample (n, 1);
+    FOR_EACH_VECTOR (i, n) {
+      VU32 a = v_load_u32 (sums + 2 * i), b = v_load_u32 (sums + 2 * i + V_LANES32);
+
+      v_store_f32 (sums + i, (VF32) v_even_u32 (a, b) + (VF32) v_odd_u32 (a, b));
+    }
+  }
+
+  int n_pixels = n_rows << channel->x_subsampling;
+
+  if (n_pixels > 1)
+    FOR_EACH_VECTOR (i, n)
+      v_store_f32 (sums + i, v_load_f32 (sums + i) * (1.0f / n_pixels));
+  swf_write_f32 (channel, run->x >> channel->x_subsampling, row, n, sums);
+}

@@ -1,0 +1,179 @@
+/* "tonemap" filters log luminance into a base, and multiplies each pixel's light by a gain that
+ * depends on the base alone. The base is compressed, and detail and colour ratios are kept. */
+#include "effects/effect.h"
+#include "effects/tonemap/curve.h"
+#include "effects/tonemap/pixels.h"
+#include "kernels/pass.h"
+
+#include <math.h>
+
+/* For frames that do not say how long ago the last one was. */
+#define USUAL_DURATION (1.0 / 30)
+
+typedef struct {
+  SwfMemory planes;
+  SwfToneColor color;
+
+  gboolean has_history;
+  SwfReading readings[2];
+  int newest; /* of the readings */
+  SwfToneCurve curve;
+  double contrast; /* that the curve was made for */
+  double exposure; /* of radiance, in stops */
+} ToneMapper;
+
+static gsize
+lay_out_planes (SwfToneJob *job, gpointer base)
+{
+  SwfArena arena = { base, 0 };
+
+  job->levels = swf_channel_take (&arena, job->in->width, job->in->height, SWF_TONE_DEPTH);
+  job->base = swf_channel_take (&arena, job->in->width, job->in->height, SWF_TONE_DEPTH);
+  return arena.used;
+}
+
+static gboolean
+run_bands (const SwfTask *task, SwfBandFunc function, SwfToneJob *job, GError **error)
+{
+  SwfBands bands = { function, job, task->in->height, SWF_TONE_GRANULARITY, 0,
+    swf_tone_pixels ()->scratch_size };
+
+  return swf_team_run (task->team, &bands, error);
+}
+
+static gboolean
+filter_levels (const SwfTask *task, const SwfToneJob *job, GError **error)
+{
+  const SwfSettings *settings = task->settings;
+  /* The options are in decades, and the kernels take the whole range of the plane as 1. */
+  double decade = SWF_TONE_LEVELS_PER_STOP / G_LOG_2_BASE_10 / swf_channel_max (&job->levels);
+  SwfPass pass = { .kernel = settings->kernel,
+    .window = settings->window,
+    .radius = settings->radius,
+    .sigma_space = settings->radius,
+    .sigma_range = settings->sigma_range * decade,
+    .epsilon = settings->epsilon * decade * decade };
+  SwfImage levels = { .width = job->in->width,
+    .height = job->in->height,
+    .model = SWF_MODEL_GRAY,
+    .n_channels = 1,
+    .channels = { job->levels },
+    .picture = job->in->picture };
+  SwfImage base = levels;
+
+  base.channels[0] = job->base;
+  return swf_pass_run (&pass, task->team, &levels, &base, error);
+}
+
+/* Writes the base and the newest reading. */
+static gboolean
+measure (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
+{
+  job->exposure = (float) exp2 (mapper->exposure);
+  if (!run_bands (task, swf_tone_pixels ()->measure_band, job, error) ||
+      !filter_levels (task, job, error))
+    return FALSE;
+  swf_meter_read (&mapper->readings[mapper->newest], &job->base);
+  return TRUE;
+}
+
+/* How much of the way to its own brightness this frame goes, unless it follows a cut. */
+static double
+share_to_adapt (const ToneMapper *mapper, const SwfTask *task)
+{
+  const SwfSettings *settings = task->settings;
+  double duration = task->in->picture->duration;
+
+  if (!mapper->has_history || settings->adaptation_time == 0)
+    return 1;
+  return -expm1 (-(duration > 0 ? duration : USUAL_DURATION) / settings->adaptation_time);
+}
+
+static gboolean
+adapt (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
+{
+  double share = share_to_adapt (mapper, task);
+  double exposure = mapper->color.is_radiance ? swf_meter_exposure (task->in) : 0;
+  const SwfReading *before = &mapper->readings[mapper->newest];
+  const SwfReading *now = &mapper->readings[mapper->newest ^= 1];
+
+  mapper->exposure += share * (exposure - mapper->exposure);
+  if (!measure (mapper, task, job, error))
+    return FALSE;
+  if (share < 1 && swf_meter_is_cut (before, now)) {
+    share = 1;
+    mapper->exposure = exposure;
+    if (mapper->color.is_radiance && !measure (mapper, task, job, error))
+      return FALSE;
+  }
+  /* A change of the option shows at once, as that of any other does. */
+  if (task->settings->contrast != mapper->contrast)
+    share = 1;
+  mapper->contrast = task->settings->contrast;
+  mapper->has_history = TRUE;
+  swf_tone_curve_adapt (
+      &mapper->curve, now->histogram, mapper->contrast, mapper->color.peak, share);
+  return TRUE;
+}
+
+static gboolean
+process (gpointer state, const SwfTask *task, GError **error)
+{
+  ToneMapper *mapper = state;
+  SwfToneJob job = { .in = task->in,
+    .out = task->out,
+    .color = &mapper->color,
+    .saturation = task->settings->saturation };
+
+  if (!swf_tone_color_init (&mapper->color, task->in, task->out, error) ||
+      !swf_memory_reserve (&mapper->planes, lay_out_planes (&job, NULL), error))
+    return FALSE;
+  lay_out_planes (&job, mapper->planes.data);
+  if (!adapt (mapper, task, &job, error))
+    return FALSE;
+  swf_tone_curve_to_spline (&mapper->curve, &job.gain);
+  return run_bands (task, swf_tone_pixels ()->render_band, &job, error);
+}
+
+static void
+clear (gpointer state)
+{
+  swf_memory_clear (&((ToneMapper *) state)->planes);
+}
+
+static void
+forget (gpointer state)
+{
+  ToneMapper *mapper = state;
+
+  mapper->has_history = FALSE;
+  mapper->exposure = 0;
+}
+
+const SwfEffect swf_tonemap_effect = {
+  .name = "tonemap",
+  .options = (const SwfOptionSpec[]){ SWF_KERNEL_OPTION (SWF_KERNEL_GUIDED), SWF_WINDOW_OPTION,
+      SWF_RADIUS_OPTION (5),
+      SWF_REAL_OPTION (sigma_range, "sigma-range",
+          "Differences that the bilateral kernel keeps as detail, in log10 of luminance", 0.001,
+          100, 0.3),
+      SWF_REAL_OPTION (epsilon, "epsilon",
+          "Variance that the guided kernels keep as detail, in log10 of luminance", 1e-6, 1000,
+          0.1),
+      SWF_REAL_OPTION (contrast, "contrast",
+          "The most that the bright parts of the picture outshine the dark parts by; less lifts "
+          "shadows more",
+          2, 100000, 30),
+      SWF_REAL_OPTION (saturation, "saturation",
+          "Strength of color: 0 is gray, and 1 keeps the ratios of red, green and blue", 0, 2, 1),
+      SWF_REAL_OPTION (adaptation_time, "adaptation-time",
+          "Time constant with which brightness follows the scene, in seconds (0 = each frame "
+          "alone)",
+          0, 3600, 1),
+      SWF_THREADS_OPTION, SWF_END_OF_OPTIONS },
+  .converts = TRUE,
+  .state_size = sizeof (ToneMapper),
+  .process = process,
+  .clear = clear,
+  .forget = forget,
+};

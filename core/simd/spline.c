@@ -1,0 +1,23 @@
+#include "simd/spline.h"
+
+void
+swf_spline_fit (
+    SwfSpline *spline, double (*function) (const void *data, double position), const void *data)
+{
+  double end = function (data, 0);
+
+  for (int i = 0; i < SWF_SPLINE_PIECES; i++) {
+    /* The cubic through t = 0, 1/4, 3/4 and 1: Chebyshev's points, which keep the error even. */
+    double start = end, a = function (data, i + 0.25) - start,
+           b = function (data, i + 0.75) - start;
+
+    end = function (data, i + 1);
+
+    double c = end - start;
+    double powers[4] = { start, (24 * a - 8 * b + 3 * c) / 3, (-56 * a + 40 * b - 16 * c) / 3,
+      (32 * a - 32 * b + 16 * c) / 3 };
+
+    for (int power = 0; power < 4; power++)
+      spline->by_power[power][i] = spline->by_piece[i][power] = (float) powers[power];
+  }
+}

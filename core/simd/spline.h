@@ -1,0 +1,16 @@
+/* A curve as cubic pieces. AVX-512 keeps one in registers, which is several times as fast as
+ * gathering from a table, and as exact as a table of many thousand entries. */
+#pragma once
+
+#define SWF_SPLINE_PIECES 32
+
+/* Piece i covers positions i to i + 1, and is a polynomial in t = position - i. */
+typedef struct {
+  /* The same coefficients twice, lowest power first. Each instruction set reads one form. */
+  float by_power[4][SWF_SPLINE_PIECES];
+  float by_piece[SWF_SPLINE_PIECES][4];
+} SwfSpline;
+
+/* Follows `function` from 0 to SWF_SPLINE_PIECES, and meets it at every whole position. */
+void swf_spline_fit (
+    SwfSpline *spline, double (*function) (const void *data, double position), const void *data);

@@ -1,0 +1,15 @@
+/* What swftonemap makes of what: SDR stays as it is, and anything can become 8-bit BT.709. */
+#pragma once
+
+#include "gstswfformats.h"
+
+#define GST_SWF_TONEMAP_CAPS \
+  GST_SWF_CAPS (GST_SWF_YUV8_FORMATS ", " GST_SWF_RGB8_FORMATS ", " GST_SWF_DEEP_YUV_FORMATS \
+                                     ", I422_12LE, Y444_12LE, P012_LE, " GST_SWF_DEEP_RGB_FORMATS \
+                                     ", " GST_SWF_GRAY_FORMATS)
+
+/* Each returns new caps, best first. */
+GstCaps *gst_swf_tonemap_outputs (const GstCaps *inputs);
+GstCaps *gst_swf_tonemap_inputs (const GstCaps *outputs);
+/* The one of `outputs`, which are not empty, that is most like the fixed caps `input`. */
+GstCaps *gst_swf_tonemap_choose_output (const GstCaps *input, const GstCaps *outputs);

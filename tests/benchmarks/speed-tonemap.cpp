@@ -1,0 +1,64 @@
+/* swftonemap beside FFmpeg's zscale and tonemap. */
+#include "support/bench.h"
+
+/* The clip's samples, taken as HDR. They then span the whole range, up to the brightest light. */
+static Clip
+clip (const char *format, const char *colorimetry)
+{
+  Clip tagged = bench_clip (format);
+
+  gst_video_colorimetry_from_string (&tagged.info.colorimetry, colorimetry);
+  return tagged;
+}
+
+static Clip
+pq (const char *format = "I420_10LE")
+{
+  return clip (format, GST_VIDEO_COLORIMETRY_BT2100_PQ);
+}
+
+static Contender
+ffmpeg (const std::string &transfer = "smpte2084")
+{
+  Contender chain = bench_ffmpeg ("setparams=color_trc=" + transfer +
+          ":color_primaries=bt2020:colorspace=bt2020nc:range=tv,"
+          "zscale=t=linear:npl=100,format=gbrpf32le,"
+          "zscale=p=bt709,tonemap=hable:desat=0,zscale=t=bt709:m=bt709:r=limited,format=yuv420p",
+      pq (), "yuv420p10le");
+
+  chain.name = "FFmpeg zscale + tonemap";
+  return chain;
+}
+
+static Contender
+ours (const Clip &frames = pq (), const std::string &more = "", const char *cpu = nullptr)
+{
+  Contender element = bench_element ("swftonemap" + more, frames, cpu);
+
+  element.name = "our PQ";
+  return element;
+}
+
+int
+main (int argc, char **argv)
+{
+  bench_init (argc, argv);
+  BENCH_COMPARE ("PQ to I420", ours (), ffmpeg (), 0.5);
+  BENCH_COMPARE ("PQ to I420, AVX2", ours (pq (), "", "avx2"), ffmpeg (), 0.5);
+  BENCH_COMPARE ("PQ to I420, NEON", ours (pq (), "", "neon"), ffmpeg (), 0.5);
+  BENCH_COMPARE ("PQ to I420, portable", ours (pq (), "", "portable"), ffmpeg ());
+  BENCH_COMPARE ("HLG to I420", ours (clip ("I420_10LE", GST_VIDEO_COLORIMETRY_BT2100_HLG)),
+      ffmpeg ("arib-std-b67"));
+  for (std::string kernel :
+      { "box", "gaussian", "median", "bilateral", "guided", "weighted-guided" })
+    BENCH_COMPARE ("PQ, kernel=" + kernel, ours (pq (), " kernel=" + kernel), ffmpeg ());
+  BENCH_COMPARE ("P010 to NV12", ours (pq ("P010_10LE")), ours ());
+  BENCH_COMPARE ("linear ARGB64 to ARGB", ours (clip ("ARGB64", "1:1:1:1")), ours ());
+  BENCH_COMPARE ("SDR I420", ours (bench_clip ("I420")), ours ());
+  BENCH_COMPARE ("SDR YUY2", ours (bench_clip ("YUY2")), ours ());
+  BENCH_COMPARE ("two threads", ours (pq (), " n-threads=2"), ours (), 1 / 1.6);
+  if (bench_wants ("memory"))
+    bench_memory (
+        "memory, SDR I420, two threads", "swftonemap n-threads=2", bench_clip ("I420"), 64);
+  return 0;
+}
