@@ -79,6 +79,16 @@ V_DEFINE_TYPE (VF32, f32, float)
 
 /* What follows is the same on every set. */
 
+/* Hides from the compiler how a vector was made. It then keeps it in a register, where it might
+ * otherwise load it again for each use or reorder the sums that it is part of. */
+#if defined(SWF_BUILD_NEON)
+#define V_PIN(v) __asm__("" : "+w"(v))
+#elif defined(__x86_64__)
+#define V_PIN(v) __asm__("" : "+v"(v))
+#else
+#define V_PIN(v) (void) (v)
+#endif
+
 V_INLINE VF32
 v_to_f32 (VI32 v)
 {

@@ -35,13 +35,13 @@ typedef struct {
 static Lanes
 choose_lanes (const SwfKernelJob *job, BoxShape shape)
 {
-  int area = job->window == SWF_WINDOW_CENTERED ? shape.centered : MAX (shape.tall, shape.wide);
+  int area = job->window == SWF_WINDOW_CENTERED ? shape.centered.count : MAX (shape.tall.count, shape.wide.count);
 
   if (area > G_MAXINT16 / swf_channel_max (job->in))
     return LANES_WIDE;
   if (job->n_channels > 1)
     return LANES_PAIRED;
-  return shape.tall == shape.wide ? LANES_NARROW : LANES_WIDE;
+  return shape.tall.count == shape.wide.count ? LANES_NARROW : LANES_WIDE;
 }
 
 static Box
@@ -88,7 +88,7 @@ filter_centered (Box box, Row row)
   if (box.lanes == LANES_NARROW) {
     for (int x = 0; x < row.width; x += V_LANES16) {
       BoxChoice16 window = { (VI16) box_centered_sum_u16 (row.rows[0], x, shape.radius_x),
-        v_splat_i16 (shape.centered), v_splat_i16 (box_inverse (shape.centered)) };
+        v_splat_i16 (shape.centered.count), v_splat_i16 (shape.centered.inverse16) };
 
       prefetch (&row, x, 1);
       box_finish16 ((guint16 *) box.results[0] + x, box.enhancement, v_splat_u16 (0), window);
@@ -102,7 +102,7 @@ filter_centered (Box box, Row row)
     v_store_u32 (result,
         box_output32 (box.enhancement, v_load_u32 (result), v_splat_u32 (0),
             (VI32) box_centered_sum_u32 (row.rows[0], x, shape.radius_x),
-            v_splat_i32 (shape.centered), v_splat_f32 (1.0f / shape.centered)));
+            v_splat_i32 (shape.centered.count), v_splat_f32 (shape.centered.inverse)));
   }
 }
 
@@ -203,7 +203,7 @@ V_INLINE void
 filter_wide_jointly (Box box, Row row, int n_channels)
 {
   /* Clipping is worth a try if it leaves room for a distance of four 8-bit levels. */
-  gboolean may_clip = box.shape.corner * (box.enhancement.max / 64) < G_MAXINT16;
+  gboolean may_clip = box.shape.corner.count * (box.enhancement.max / 64) < G_MAXINT16;
 
   for (int x = 0; x < row.width; x += V_LANES32) {
     VI32 excess[3][SWF_N_SIDES];

@@ -6,13 +6,6 @@
 
 #include "kernels/box/windows.h"
 
-/* 65536 / area, rounded: what box_mean16 () divides with. */
-V_INLINE gint16
-box_inverse (int area)
-{
-  return (65536 + area / 2) / area;
-}
-
 /* ---- One channel in 16-bit lanes, with equal radii */
 
 typedef struct {
@@ -47,9 +40,9 @@ box_choose_narrow (const VI16 excess[SWF_N_SIDES], BoxShape shape)
 
   return (BoxChoice16){
     v_select_i16 (side_wins, side, corner),
-    v_select_i16 (side_wins, v_splat_i16 (shape.tall), v_splat_i16 (shape.corner)),
-    v_select_i16 (side_wins, v_splat_i16 (box_inverse (shape.tall)),
-        v_splat_i16 (box_inverse (shape.corner))),
+    v_select_i16 (side_wins, v_splat_i16 (shape.tall.count), v_splat_i16 (shape.corner.count)),
+    v_select_i16 (side_wins, v_splat_i16 (shape.tall.inverse16),
+        v_splat_i16 (shape.corner.inverse16)),
   };
 }
 
@@ -96,7 +89,7 @@ box_closest (const BoxCandidate all[SWF_N_SIDES], BoxShape shape)
   BoxCandidate tall = box_closer_of_one_area (all[SWF_L], all[SWF_R]);
   BoxCandidate wide = box_closer_of_one_area (all[SWF_U], all[SWF_D]);
 
-  if (shape.tall == shape.wide)
+  if (shape.tall.count == shape.wide.count)
     return box_closer (corner, box_closer_of_one_area (tall, wide));
   return box_closer (corner, box_closer (tall, wide));
 }
@@ -109,10 +102,10 @@ box_choose_wide (const VI32 excess[SWF_N_SIDES], BoxShape shape)
 
 #pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++) {
-    int area = box_area (shape, side);
+    BoxArea area = box_side_area (shape, side);
 
     all[side] = (BoxCandidate){ (VU32) v_abs_i32 (excess[side]), { (VU32) excess[side] },
-      v_splat_u32 (area), v_splat_u32 (area), (VU32) v_splat_f32 (1.0f / area) };
+      v_splat_u32 (area.count), v_splat_u32 (area.count), (VU32) v_splat_f32 (area.inverse) };
   }
   return box_closest (all, shape);
 }
@@ -125,11 +118,11 @@ box_choose_pairs (const VI16 pairs[SWF_N_SIDES], const VI16 *third, BoxShape sha
 
 #pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++) {
-    int area = box_area (shape, side);
+    BoxArea area = box_side_area (shape, side);
 
     all[side] = (BoxCandidate){ (VU32) v_dot_pairs (pairs[side], pairs[side]),
-      { (VU32) pairs[side] }, v_splat_u32 (area * area), (VU32) v_splat_i16 (area),
-      (VU32) v_splat_i16 (box_inverse (area)) };
+      { (VU32) pairs[side] }, v_splat_u32 (area.count * area.count), (VU32) v_splat_i16 (area.count),
+      (VU32) v_splat_i16 (area.inverse16) };
     if (third) {
       all[side].distance += (VU32) v_dot_pairs (third[side], third[side]);
       all[side].excess[1] = (VU32) third[side];
@@ -203,7 +196,7 @@ box_choose_exactly (VI32 excess[3][SWF_N_SIDES], int n, BoxShape shape)
 
 #pragma GCC unroll 4
   for (int side = 0; side < SWF_N_SIDES; side += 2) {
-    BoxChoice32 a = { .area = v_splat_i32 (box_area (shape, side)) }, b = a;
+    BoxChoice32 a = { .area = v_splat_i32 (box_side_area (shape, side).count) }, b = a;
 
 #pragma GCC unroll 3
     for (int c = 0; c < n; c++) {
@@ -213,5 +206,5 @@ box_choose_exactly (VI32 excess[3][SWF_N_SIDES], int n, BoxShape shape)
     of_two[side / 2] = box_closer_exactly (a, b, n, TRUE);
   }
   return box_closer_exactly (box_closer_exactly (of_two[0], of_two[1], n, TRUE),
-      box_closer_exactly (of_two[2], of_two[3], n, shape.tall == shape.wide), n, FALSE);
+      box_closer_exactly (of_two[2], of_two[3], n, shape.tall.count == shape.wide.count), n, FALSE);
 }

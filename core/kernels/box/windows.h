@@ -13,18 +13,31 @@ typedef struct {
   const guint8 *above, *before, *own, *last;
 } BoxRows;
 
-/* The number of samples in each shape of window. */
+/* The number of samples in a window, and what divides by it. */
+typedef struct {
+  int count;
+  gint16 inverse16; /* 65536 / count, rounded */
+  float inverse;
+} BoxArea;
+
 typedef struct {
   int radius_x;
-  int corner, tall, wide; /* tall is L and R, wide is U and D */
-  int centered;
+  BoxArea corner, tall, wide; /* tall is L and R, wide is U and D */
+  BoxArea centered;
 } BoxShape;
 
-V_INLINE BoxShape
-box_shape (int radius_x, int radius_y)
+V_INLINE BoxArea
+box_area (int width, int height)
 {
-  return (BoxShape){ radius_x, (radius_x + 1) * (radius_y + 1), (radius_x + 1) * (2 * radius_y + 1),
-    (2 * radius_x + 1) * (radius_y + 1), (2 * radius_x + 1) * (2 * radius_y + 1) };
+  int count = width * height;
+
+  return (BoxArea){ count, (65536 + count / 2) / count, 1.0f / count };
+}
+
+V_INLINE BoxShape
+box_shape (int x, int y)
+{
+  return (BoxShape){ x, box_area (x + 1, y + 1), box_area (x + 1, 2 * y + 1), box_area (2 * x + 1, y + 1), box_area (2 * x + 1, 2 * y + 1) };
 }
 
 /* Defines, for one lane type, box_side_sums_* (which also gives the pixel) and box_centered_sum_*.
@@ -42,7 +55,16 @@ box_shape (int radius_x, int radius_y)
     Type own = v_load_##suffix (row + (x + radius + 1) * size); \
     Type last = v_load_##suffix (row + (x + 2 * radius + 1) * size); \
 \
-    return (BoxSpans_##suffix){ own - outside, last - before, last - outside, own - before }; \
+    V_PIN (outside); \
+    V_PIN (before); \
+    V_PIN (own); \
+    V_PIN (last); \
+\
+    BoxSpans_##suffix spans = { own - outside, last - before, last - outside, own - before }; \
+\
+    V_PIN (spans.left); \
+    V_PIN (spans.right); \
+    return spans; \
   } \
 \
   V_INLINE Type box_side_sums_##suffix (BoxRows rows, int x, int radius, Type sums[SWF_N_SIDES]) \
@@ -75,8 +97,8 @@ BOX_DEFINE_SUMS (VU16, u16, 2)
 BOX_DEFINE_SUMS (VU32, u32, 4)
 /* clang-format on */
 
-V_INLINE int
-box_area (BoxShape shape, int side)
+V_INLINE BoxArea
+box_side_area (BoxShape shape, int side)
 {
   return side < SWF_L ? shape.corner : side < SWF_U ? shape.tall : shape.wide;
 }
@@ -90,7 +112,7 @@ box_excess_narrow (BoxRows rows, int x, BoxShape shape, VI16 excess[SWF_N_SIDES]
 
 #pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++)
-    excess[side] = (VI16) (sums[side] - pixel * (guint16) box_area (shape, side));
+    excess[side] = (VI16) (sums[side] - pixel * (guint16) box_side_area (shape, side).count);
   return pixel;
 }
 
@@ -104,7 +126,7 @@ box_excess_pairs (BoxRows rows, int x, BoxShape shape, VI16 excess[SWF_N_SIDES])
 
 #pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++)
-    excess[side] = (VI16) ((VU16) sums[side] - pixel * (guint16) box_area (shape, side));
+    excess[side] = (VI16) ((VU16) sums[side] - pixel * (guint16) box_side_area (shape, side).count);
   return pixel;
 }
 
@@ -115,6 +137,6 @@ box_excess_wide (BoxRows rows, int x, BoxShape shape, VI32 excess[SWF_N_SIDES])
 
 #pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++)
-    excess[side] = (VI32) (sums[side] - pixel * (guint32) box_area (shape, side));
+    excess[side] = (VI32) (sums[side] - pixel * (guint32) box_side_area (shape, side).count);
   return pixel;
 }
