@@ -1,5 +1,5 @@
 /* The public filter: options by name, checks on the caller's pictures, and fields. */
-#include "stream.h"
+#include "regions.h"
 
 #include <math.h>
 
@@ -9,7 +9,8 @@ struct _SwfFilter {
   const SwfEffect *effect;
   SwfSettings settings;
   SwfTeam *team;
-  SwfStream streams[N_STREAMS];
+  SwfPatches streams[N_STREAMS];
+  GArray *regions; /* of SwfRegion; NULL for the whole picture */
 };
 
 GQuark
@@ -45,7 +46,8 @@ swf_filter_free (SwfFilter *filter)
   if (!filter)
     return;
   for (int i = 0; i < N_STREAMS; i++)
-    swf_stream_clear (&filter->streams[i], filter->effect);
+    swf_patches_clear (&filter->streams[i], filter->effect);
+  g_clear_pointer (&filter->regions, g_array_unref);
   swf_team_free (filter->team);
   g_free (filter);
 }
@@ -106,13 +108,33 @@ swf_filter_is_passthrough (const SwfFilter *filter)
   return filter->effect->is_passthrough && filter->effect->is_passthrough (&filter->settings);
 }
 
+gboolean
+swf_filter_set_regions (SwfFilter *filter, const SwfRegion *regions, int n_regions, GError **error)
+{
+  g_return_val_if_fail (filter != NULL && (regions != NULL || n_regions <= 0), FALSE);
+
+  if (n_regions < 0) {
+    g_clear_pointer (&filter->regions, g_array_unref);
+    return TRUE;
+  }
+  if (!filter->effect->reach) {
+    g_set_error (error, SWF_ERROR, SWF_ERROR_NOT_FOUND, "%s works on whole pictures alone",
+        filter->effect->name);
+    return FALSE;
+  }
+  if (!filter->regions)
+    filter->regions = g_array_new (FALSE, FALSE, sizeof (SwfRegion));
+  g_array_append_vals (g_array_set_size (filter->regions, 0), regions, n_regions);
+  return TRUE;
+}
+
 void
 swf_filter_reset (SwfFilter *filter)
 {
   g_return_if_fail (filter != NULL);
 
   for (int i = 0; i < N_STREAMS; i++)
-    swf_stream_forget (&filter->streams[i], filter->effect);
+    swf_patches_forget (&filter->streams[i], filter->effect);
 }
 
 static const char *
@@ -159,8 +181,14 @@ process_stream (SwfFilter *filter, StreamIndex index, const SwfTask *task, GErro
   /* Frames and fields cannot use each other's history, and it goes stale meanwhile. */
   for (int i = 0; i < N_STREAMS; i++)
     if ((i == STREAM_FRAMES) != (index == STREAM_FRAMES))
-      swf_stream_forget (&filter->streams[i], filter->effect);
-  return swf_stream_process (&filter->streams[index], filter->effect, task, error);
+      swf_patches_forget (&filter->streams[i], filter->effect);
+  SwfSelectedRegions selected = { NULL, -1, (int) index - STREAM_TOP_FIELDS };
+
+  if (filter->regions) {
+    selected.regions = (const SwfRegion *) (gconstpointer) filter->regions->data;
+    selected.n_regions = (int) filter->regions->len;
+  }
+  return swf_patches_process (&filter->streams[index], filter->effect, task, selected, error);
 }
 
 static gboolean

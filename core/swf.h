@@ -134,6 +134,17 @@ SWF_API double swf_filter_get (const SwfFilter *filter, const char *option);
 /* Whether the options are such that the output equals the input. */
 SWF_API gboolean swf_filter_is_passthrough (const SwfFilter *filter);
 
+/* In pixels of the frame, also when the pictures are fields. */
+typedef struct {
+  int x, y, width, height;
+} SwfRegion;
+
+/* From now on, filters only these rectangles and copies the rest; a count of -1 brings back the
+ * whole picture. They may be empty, overlap, or reach outside the picture. Fails for "tonemap",
+ * "mutual" and "colorize". */
+SWF_API gboolean swf_filter_set_regions (
+    SwfFilter *filter, const SwfRegion *regions, int n_regions, GError **error);
+
 /* Filters `in` into the samples of `out`, which must not be those of `in`. The two have the same
  * size, model, depth and subsampling (except for "tonemap"), in any layout. `second` is the guide
  * of "mutual" or the marks of "colorize", and may be NULL. Memory is allocated at the first frame,

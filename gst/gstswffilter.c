@@ -19,9 +19,14 @@ forget_history (GstSwfFilter *self)
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  GST_OBJECT_LOCK (object);
-  gst_swf_options_set (GST_SWF_FILTER (object)->settings, pspec, value);
-  GST_OBJECT_UNLOCK (object);
+  GstSwfFilter *self = GST_SWF_FILTER (object);
+
+  GST_OBJECT_LOCK (self);
+  if (id < GST_SWF_FIRST_OPTION_ID)
+    gst_swf_regions_set (&self->regions, id, value);
+  else
+    gst_swf_options_set (self->settings, pspec, value);
+  GST_OBJECT_UNLOCK (self);
 }
 
 static void
@@ -30,7 +35,10 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   GstSwfFilter *self = GST_SWF_FILTER (object);
 
   GST_OBJECT_LOCK (self);
-  gst_swf_options_get (self->settings, &self->measurements, pspec, value);
+  if (id < GST_SWF_FIRST_OPTION_ID)
+    gst_swf_regions_get (&self->regions, id, value);
+  else
+    gst_swf_options_get (self->settings, &self->measurements, pspec, value);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -43,9 +51,11 @@ take_settings (GstSwfFilter *self)
 
   GST_OBJECT_LOCK (self);
   gst_swf_options_copy (self->settings, self->filter);
+  self->frame_regions = self->regions;
   GST_OBJECT_UNLOCK (self);
 
-  gboolean passthrough = swf_filter_is_passthrough (self->filter);
+  gboolean passthrough =
+      swf_filter_is_passthrough (self->filter) || gst_swf_regions_are_empty (&self->frame_regions);
 
   if (passthrough == gst_base_transform_is_passthrough (transform))
     return;
@@ -101,6 +111,7 @@ transform (GstBaseTransform *transform, GstBuffer *in_buffer, GstBuffer *out_buf
     return GST_FLOW_ERROR;
 
   measure_duration (self, GST_BUFFER_PTS (in_buffer), &in.picture);
+  gst_swf_regions_apply (&self->frame_regions, in_buffer, self->filter);
   if (klass->describe)
     klass->describe (self, &in.picture, &out.picture);
   if (!swf_filter_process (self->filter, &in.picture, NULL, &out.picture, &error)) {
@@ -243,6 +254,7 @@ gst_swf_filter_class_set_effect (
     GstSwfFilterClass *klass, const char *effect, const char *sink_caps, const char *src_caps)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  g_autoptr (SwfFilter) probe = swf_filter_new (effect, NULL);
   g_autofree char *name = g_strconcat ("swf", effect, NULL);
   g_autoptr (GstCaps) sink = gst_caps_from_string (sink_caps),
                       src = gst_caps_from_string (src_caps);
@@ -252,6 +264,8 @@ gst_swf_filter_class_set_effect (
   object_class->set_property = set_property;
   object_class->get_property = get_property;
   gst_swf_options_install (object_class, effect);
+  if (swf_filter_set_regions (probe, NULL, 0, NULL))
+    gst_swf_regions_install (object_class);
   gst_element_class_add_pad_template (
       GST_ELEMENT_CLASS (klass), gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, sink));
   gst_element_class_add_pad_template (

@@ -3,6 +3,7 @@
 
 #include "gstswfformats.h"
 #include "gstswfoptions.h"
+#include "gstswfregions.h"
 
 #include <gst/video/gstvideofilter.h>
 
@@ -16,10 +17,12 @@ typedef struct {
 
   /* Under the object lock. */
   SwfFilter *settings;
+  GstSwfRegions regions;
   GstSwfMeasurements measurements;
 
   /* The streaming thread's. */
   SwfFilter *filter;
+  GstSwfRegions frame_regions;
   GstClockTime last_time;
 } GstSwfFilter;
 
@@ -34,7 +37,7 @@ typedef struct {
 
 GType gst_swf_filter_get_type (void);
 
-/* Makes a subclass run `effect`: gives it that effect's options as properties, its pads, and the
- * debug category "swf" + effect. */
+/* Makes a subclass run `effect`: gives it that effect's options as properties, regions if it
+ * supports them, its pads, and the debug category "swf" + effect. */
 void gst_swf_filter_class_set_effect (
     GstSwfFilterClass *klass, const char *effect, const char *sink_caps, const char *src_caps);

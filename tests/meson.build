@@ -22,6 +22,7 @@ check_env = {
   'GST_PLUGIN_PATH_1_0': meson.project_build_root() / 'gst',
   'GST_PRESET_PATH': meson.project_source_root() / 'gst/presets',
   'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin',
+  'XDG_DATA_HOME': meson.current_build_dir() / 'user-data',
   'CK_DEFAULT_TIMEOUT': '300',
 }
 

@@ -193,11 +193,17 @@ convert_row (const SwfChannel *from, const SwfChannel *to, int y)
   }
 }
 
+static gboolean
+have_one_layout (const SwfChannel *a, const SwfChannel *b)
+{
+  return a->step == b->step && a->offset == b->offset && a->depth == b->depth &&
+      a->shift == b->shift;
+}
+
 void
 swf_copy_channel (const SwfChannel *from, const SwfChannel *to, SwfBand rows)
 {
-  gboolean same_layout = from->step == to->step && from->offset == to->offset &&
-      from->depth == to->depth && from->shift == to->shift;
+  gboolean same_layout = have_one_layout (from, to);
 
   for (int y = rows.top; y < rows.bottom; y++) {
     if (!same_layout)
@@ -220,4 +226,47 @@ swf_copy_alpha (const SwfImage *from, const SwfImage *to, SwfBand band)
   else if (to->alpha.data)
     for (int y = band.top; y < band.bottom; y++)
       convert_row (&all_opaque, &to->alpha, y);
+}
+
+/* If channel c shares a plane that both images lay out alike, and that holds nothing but their
+ * channels, returns the bytes in one of its rows. Otherwise 0. */
+static gsize
+measure_shared_plane (const SwfImage *from, const SwfImage *to, int c)
+{
+  gsize row_size = 0, sample_bytes = 0;
+
+  for (int i = 0; i <= to->n_channels; i++) {
+    const SwfChannel *source = i < to->n_channels ? &from->channels[i] : &from->alpha;
+    const SwfChannel *target = i < to->n_channels ? &to->channels[i] : &to->alpha;
+
+    if (target->data != to->channels[c].data)
+      continue;
+    if (source->data != from->channels[c].data || !have_one_layout (source, target))
+      return 0;
+    row_size = MAX (row_size, (gsize) target->width * target->step);
+    sample_bytes += (gsize) target->width * swf_sample_size (target->depth);
+  }
+  return sample_bytes == row_size ? row_size : 0;
+}
+
+void
+swf_copy_image (const SwfImage *from, const SwfImage *to, SwfBand band)
+{
+  const guint8 *copied_plane = NULL;
+
+  for (int c = 0; c < to->n_channels; c++) {
+    const SwfChannel *source = &from->channels[c], *target = &to->channels[c];
+    SwfBand rows = swf_channel_band (target, band);
+    gsize row_size = measure_shared_plane (from, to, c);
+
+    if (!row_size) {
+      swf_copy_channel (source, target, rows);
+    } else if (target->data != copied_plane) {
+      for (int y = rows.top; y < rows.bottom; y++)
+        memcpy (swf_channel_row (target, y), swf_channel_row (source, y), row_size);
+      copied_plane = target->data;
+    }
+  }
+  if (to->alpha.data != copied_plane)
+    swf_copy_alpha (from, to, band);
 }

@@ -30,6 +30,9 @@ void swf_copy_channel (const SwfChannel *from, const SwfChannel *to, SwfBand row
 /* Gives a band of `to` the alpha of `from`, or makes it opaque if `from` has none. */
 void swf_copy_alpha (const SwfImage *from, const SwfImage *to, SwfBand band);
 
+/* Copies a band of every channel, and alpha, between images of one format. */
+void swf_copy_image (const SwfImage *from, const SwfImage *to, SwfBand band);
+
 /* The address of sample x of the nearest row to y, for __builtin_prefetch. */
 static inline const guint8 *
 swf_channel_address (const SwfChannel *channel, int x, int y)

@@ -1,0 +1,21 @@
+/* The properties "region" and "roi-type", and the rectangles that they select in a buffer. */
+#pragma once
+
+#include "swf.h"
+
+#include <gst/gst.h>
+
+/* Zero selects the whole frame. */
+typedef struct {
+  gboolean has_region;
+  SwfRegion region;
+  GQuark roi_type;
+} GstSwfRegions;
+
+void gst_swf_regions_install (GObjectClass *klass);
+void gst_swf_regions_set (GstSwfRegions *regions, guint id, const GValue *value);
+void gst_swf_regions_get (const GstSwfRegions *regions, guint id, GValue *value);
+
+gboolean gst_swf_regions_are_empty (const GstSwfRegions *regions);
+/* Limits `filter` to what is selected in `buffer`. */
+void gst_swf_regions_apply (const GstSwfRegions *regions, GstBuffer *buffer, SwfFilter *filter);
