@@ -15,7 +15,7 @@ quiet_args = ['-Wno-unused-parameter', '-Wno-missing-field-initializers']
 add_project_arguments(quiet_args, cc.get_supported_arguments('-Wshadow', '-Wmissing-prototypes', '-Wvla'),
   language: 'c')
 
-glib_dep = dependency('glib-2.0', version: '>= 2.56')
+glib_dep = dependency('glib-2.0', version: '>= 2.58')
 math_dep = cc.find_library('m', required: false)
 find = find_program('find')
 

@@ -18,7 +18,7 @@ gst_swf_regions_install (GObjectClass *klass)
   g_object_class_install_property (klass, PROP_ROI_TYPE,
       g_param_spec_string ("roi-type", "roi-type",
           "Filter only the rectangles of GstVideoRegionOfInterestMeta of this type, such as face",
-          NULL, flags));
+          "", flags));
 }
 
 static void
@@ -56,7 +56,9 @@ gst_swf_regions_get (const GstSwfRegions *regions, guint id, GValue *value)
   const int numbers[4] = { region.x, region.y, region.width, region.height };
 
   if (id == PROP_ROI_TYPE) {
-    g_value_set_static_string (value, g_quark_to_string (regions->roi_type));
+    /* Not NULL, which a saved preset would not bring back. */
+    g_value_set_static_string (
+        value, regions->roi_type ? g_quark_to_string (regions->roi_type) : "");
     return;
   }
   for (gsize i = 0; regions->has_region && i < G_N_ELEMENTS (numbers); i++) {

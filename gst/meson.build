@@ -7,11 +7,36 @@ gst_deps = [
 
 plugin_sources = run_command(find, '.', '-name', '*.c', check: true).stdout().split()
 
-plugin = shared_module('gstswf', plugin_sources,
+# GStreamer looks for plugins and presets under its own prefix alone. So with the default prefix
+# they go there, and with any other they stay inside it.
+plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+preset_dir = get_option('datadir') / 'gstreamer-1.0/presets'
+if get_option('prefix') == '/usr/local' and gst_deps[0].type_name() == 'pkgconfig'
+  plugin_dir = gst_deps[0].get_variable('pluginsdir')
+  preset_dir = gst_deps[0].get_variable('prefix') / 'share/gstreamer-1.0/presets'
+endif
+
+static_plugin = static_library('gstswf', plugin_sources,
   c_args: ['-DPACKAGE="swf"', '-DVERSION="@0@"'.format(meson.project_version())],
   dependencies: [core_dep, gst_deps],
   gnu_symbol_visibility: 'hidden',
+  pic: true,
+  install: get_option('default_library') != 'shared',
 )
-static_plugin_dep = declare_dependency(
-  link_whole: static_library('gstswf-static', objects: plugin.extract_all_objects(recursive: false)),
-  dependencies: [core_dep, gst_deps])
+static_plugin_dep = declare_dependency(link_whole: static_plugin, dependencies: [gst_deps, math_dep])
+meson.override_dependency('gstswf', static_plugin_dep)
+if get_option('default_library') != 'shared'
+  import('pkgconfig').generate(static_plugin, description: 'The swf plugin, for static linking')
+endif
+
+plugin = shared_module('gstswf',
+  dependencies: static_plugin_dep,
+  install: get_option('default_library') != 'static',
+  install_dir: plugin_dir,
+)
+install_subdir('presets', install_dir: preset_dir, strip_directory: true)
+
+meson.add_devenv({
+  'GST_PLUGIN_PATH': meson.current_build_dir(),
+  'GST_PRESET_PATH': meson.current_source_dir() / 'presets',
+})

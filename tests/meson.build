@@ -31,3 +31,7 @@ foreach source : run_command(find, 'check', '-name', 'test-*.c', check: true).st
   test(name, executable('check-' + name, source, link_with: check_support, c_args: '-D_DEFAULT_SOURCE', dependencies: check_deps),
     suite: 'check', env: check_env, depends: plugin, timeout: 600)
 endforeach
+
+soak = executable('soak', 'soak/soak.c', link_with: check_support, c_args: '-D_DEFAULT_SOURCE',
+  dependencies: check_deps)
+test('soak', soak, suite: 'check', env: check_env, depends: plugin, timeout: 600, is_parallel: false)

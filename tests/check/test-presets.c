@@ -24,7 +24,8 @@ assert_same_properties (GstElement *a, GstElement *b)
   for (char **name = names; *name; name++) {
     g_autofree char *in_a = property_as_text (a, *name), *in_b = property_as_text (b, *name);
 
-    fail_unless (g_strcmp0 (in_a, in_b) == 0, "%s: %s is not %s", *name, in_a, in_b);
+    fail_unless (g_str_equal (*name, "name") || g_strcmp0 (in_a, in_b) == 0, "%s: %s is not %s",
+        *name, in_a, in_b);
   }
 }
 
