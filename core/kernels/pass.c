@@ -107,7 +107,7 @@ swf_pass_run (
     g_set_error (error, SWF_ERROR, SWF_ERROR_VALUE, "this build lacks kernel %d", pass->kernel);
     return FALSE;
   }
-  for (int c = 0; c < run.n_filtered; run.n_jobs++) {
+  for (int c = pass->skip_luma ? 1 : 0; c < run.n_filtered; run.n_jobs++) {
     SwfKernelJob *job = &run.jobs[run.n_jobs];
 
     *job = make_job (pass, in, out, c, count_joint_channels (pass, in->model, c));

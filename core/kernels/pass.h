@@ -12,6 +12,7 @@ typedef struct {
   int radius;
   float sigma_space, sigma_range, epsilon;
   gboolean keep_chroma; /* copy Cb and Cr unfiltered */
+  gboolean skip_luma; /* leave the output's Y unwritten */
 
   const SwfImage *original; /* if not NULL, enhance this image */
   float amount;
