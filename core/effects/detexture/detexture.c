@@ -1,0 +1,157 @@
+/* "detexture" removes texture and keeps outlines, by rolling guidance: a blur wipes out whatever is
+ * small, and each iteration then filters the original with the last result as its guide, which
+ * brings back the edges that the blur left a trace of. */
+#include "effects/detexture/steady.h"
+#include "effects/effect.h"
+
+typedef struct {
+  SwfPlanes original, result, spare, small_luma;
+  SwfSteady steady;
+  SwfSettings steady_settings; /* those that the history was made with */
+} Detexturer;
+
+static SwfPass
+guided_pass (const SwfSettings *settings, const SwfImage *guide)
+{
+  return (SwfPass){ .kernel = SWF_KERNEL_WEIGHTED_GUIDED,
+    .window = settings->window,
+    .radius = settings->radius,
+    .epsilon = settings->epsilon,
+    .lambda = settings->lambda,
+    .guide = guide };
+}
+
+/* Three sigmas. */
+static int
+blur_radius (const SwfSettings *settings)
+{
+  return MIN ((3 * settings->radius + 1) / 2, SWF_MAX_RADIUS);
+}
+
+static gboolean
+roll_guidance (Detexturer *self, const SwfTask *task, GError **error)
+{
+  const SwfSettings *settings = task->settings;
+  SwfPass roll = guided_pass (settings, &self->spare.image);
+  SwfPass blur = { .kernel = SWF_KERNEL_GAUSSIAN,
+    .window = SWF_WINDOW_CENTERED,
+    .radius = blur_radius (settings),
+    .sigma_space = settings->radius / 2.0f };
+
+  if (!swf_planes_filter (&self->result, task->team, &blur, &self->original, error))
+    return FALSE;
+  for (int i = 0; i < settings->iterations; i++) {
+    swf_planes_swap (&self->result, &self->spare);
+    if (!swf_planes_filter (&self->result, task->team, &roll, &self->original, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* Keeps the middle one of the original and the two results: that is the result that blurred less.
+ */
+static void
+keep_sharper_chroma (gpointer data, SwfBand band, gpointer scratch)
+{
+  const Detexturer *self = data;
+
+  for (int c = 1; c < 3; c++)
+    for (int y = band.top; y < band.bottom; y++) {
+      const guint16 *original = swf_planes_row (&self->original, c, y);
+      const guint16 *by_luma = swf_planes_row (&self->spare, c, y);
+      guint16 *own = swf_planes_row (&self->result, c, y);
+
+      for (int x = 0, width = self->result.image.channels[c].width; x < width; x++) {
+        guint16 low = MIN (own[x], by_luma[x]), high = MAX (own[x], by_luma[x]);
+
+        own[x] = MIN (MAX (original[x], low), high);
+      }
+    }
+}
+
+/* On its own, chroma keeps its strong edges, but a faint one bleeds across the outline that luma
+ * keeps. Guided by luma, it keeps those outlines alone. */
+static gboolean
+align_chroma (Detexturer *self, const SwfTask *task, GError **error)
+{
+  SwfImage guide;
+  SwfPass pass = guided_pass (task->settings, &guide);
+
+  pass.skip_luma = TRUE;
+  return swf_planes_spread_guide (
+             &guide, &self->small_luma, task->team, &self->result, task->in, error) &&
+      swf_planes_filter (&self->spare, task->team, &pass, &self->original, error) &&
+      swf_team_run (task->team,
+          &(SwfBands){ keep_sharper_chroma, self, task->in->channels[1].height, 1 }, error);
+}
+
+static void
+forget (gpointer state)
+{
+  ((Detexturer *) state)->steady.has_history = FALSE;
+}
+
+static gboolean
+filter_alike (const SwfSettings *a, const SwfSettings *b)
+{
+  return a->window == b->window && a->radius == b->radius && a->epsilon == b->epsilon &&
+      a->iterations == b->iterations && a->lambda == b->lambda;
+}
+
+static gboolean
+detexture (gpointer state, const SwfTask *task, GError **error)
+{
+  Detexturer *self = state;
+
+  /* New settings show at once. */
+  if (!filter_alike (task->settings, &self->steady_settings))
+    forget (self);
+  self->steady_settings = *task->settings;
+
+  return swf_planes_import (&self->original, task->team, task->in, 1, error) &&
+      roll_guidance (self, task, error) &&
+      (task->in->model != SWF_MODEL_YUV || align_chroma (self, task, error)) &&
+      swf_steady_update (&self->steady, task->team, &self->original, &self->result,
+          task->settings->radius, error) &&
+      swf_planes_export (&self->steady.result, task->team, 1, task->in, task->out, error);
+}
+
+static void
+clear (gpointer state)
+{
+  Detexturer *self = state;
+
+  swf_planes_clear (&self->original);
+  swf_planes_clear (&self->result);
+  swf_planes_clear (&self->spare);
+  swf_planes_clear (&self->small_luma);
+  swf_steady_clear (&self->steady);
+}
+
+static int
+reach (const SwfSettings *settings)
+{
+  /* A pass looks two radii away, which subsampling rounds up; chroma takes one pass more. */
+  return blur_radius (settings) + 3 + (settings->iterations + 1) * 2 * (settings->radius + 6);
+}
+
+const SwfEffect swf_detexture_effect = {
+  .name = "detexture",
+  .options = (const SwfOptionSpec[]){ SWF_WINDOW_OPTION,
+      SWF_INTEGER_OPTION (radius, "radius", "The size of the texture that is removed, in pixels", 1,
+          SWF_MAX_RADIUS, 5),
+      SWF_REAL_OPTION (epsilon, "epsilon",
+          "Variance that is smoothed over, with samples from 0 to 1", 1e-9, 1000, 0.005),
+      SWF_INTEGER_OPTION (
+          iterations, "iterations", "How many times outlines are sharpened again", 1, 32, 3),
+      SWF_REAL_OPTION (lambda, "lambda",
+          "Edge weight above which a pixel is an outline, and gets side windows; lower values keep "
+          "fainter outlines, and more texture beside them",
+          0, 1e6, 150),
+      SWF_THREADS_OPTION, SWF_END_OF_OPTIONS },
+  .state_size = sizeof (Detexturer),
+  .process = detexture,
+  .clear = clear,
+  .forget = forget,
+  .reach = reach,
+};

@@ -1,0 +1,178 @@
+#include "support/plain-guided.h"
+#include "support/shapes.h"
+
+#include <math.h>
+
+static const Shapes woven = { { 70, 110, 140 }, { 180, 150, 100 }, .weave = 15 };
+
+static TestPicture *
+run_once (const char *options, const TestPicture *in)
+{
+  g_autoptr (SwfFilter) filter = test_filter_new ("detexture", "%s", options);
+
+  return test_filter_run (filter, in, NULL);
+}
+
+/* One changed choice of window spreads, so each iteration is checked from the one before it. At 16
+ * bits the output is the very guide of the next. */
+static void
+equals_the_plain_statement (void)
+{
+  static const Shapes deep = { { 18000, 40000, 30000 }, { 46000, 20000, 31000 }, 3000, 800 };
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (int i = 0; i < 3; i++) {
+    g_autoptr (TestPicture) in = shapes_paint (i == 2 ? "ARGB64" : "GRAY16_LE", deep, rand);
+    g_autoptr (SwfFilter) blur =
+        test_filter_new ("smooth", "kernel=gaussian window=centered radius=8 sigma-space=2.5");
+    g_autoptr (TestPicture) guide = test_filter_run (blur, in, NULL);
+    PlainGuidedPass pass = { 5, 0.005, 100, .centered = i == 1, .tolerance = 4 };
+
+    for (int n = 1; n <= (i ? 1 : 3); n++) {
+      g_autoptr (SwfFilter) filter =
+          test_filter_new ("detexture", "radius=5 epsilon=0.005 lambda=100 iterations=%d window=%s",
+              n, pass.centered ? "centered" : "side");
+      TestPicture *out = test_filter_run (filter, in, NULL);
+
+      plain_check_guided_pass (pass, in, guide, out);
+      test_picture_free (guide);
+      guide = out;
+    }
+  }
+}
+
+static void
+gives_one_picture_at_every_depth (void)
+{
+  g_autoptr (TestPicture) in = shapes_paint ("GRAY8", woven, NULL);
+  g_autoptr (TestPicture) deep = shapes_paint ("GRAY16_LE", woven, NULL);
+
+  TEST_FOR_EACH_SAMPLE (in, 0, x, y)
+    test_picture_set (deep, 0, x, y, 257 * test_picture_get (in, 0, x, y));
+
+  g_autoptr (TestPicture) out = run_once ("iterations=3", in);
+  g_autoptr (TestPicture) deep_out = run_once ("iterations=3", deep);
+
+  TEST_FOR_EACH_SAMPLE (in, 0, x, y)
+    test_picture_set (in, 0, x, y, test_picture_get (deep_out, 0, x, y) / 257);
+  g_assert_cmpfloat (shapes_error (in, out, 0), <, 0.5);
+}
+
+static void
+comes_closer_to_the_shapes_than_centered_windows (void)
+{
+  g_autoptr (TestPicture) in = shapes_paint ("GRAY8", woven, NULL);
+  g_autoptr (TestPicture) clean = shapes_paint_clean ("GRAY8", woven);
+  g_autoptr (TestPicture) side = run_once ("window=side", in);
+  g_autoptr (TestPicture) centered = run_once ("window=centered", in);
+
+  g_assert_cmpfloat (shapes_error (side, clean, 0), <, 0.8 * shapes_error (centered, clean, 0));
+  g_assert_cmpfloat (shapes_error (side, clean, 0), <, 0.5 * shapes_error (in, clean, 0));
+  for (int y = 0; y < SHAPES_HEIGHT; y++)
+    g_assert_cmpfloat_with_epsilon (test_picture_get (side, 0, 10, y), woven.ground[0], 2.5);
+}
+
+/* The first outline is strong in luma and faint in chroma; the second is in chroma alone. */
+static void
+keeps_color_inside_its_outline (void)
+{
+  static const Shapes scenes[] = { { { 60, 120, 134 }, { 190, 136, 120 } },
+    { { 120, 80, 180 }, { 120, 170, 90 } } };
+  static const char *const layouts[] = { "I420", "YUY2", "AYUV" };
+
+  for (int i = 0; i < 6; i++) {
+    const Shapes *scene = &scenes[i % 2];
+    g_autoptr (TestPicture) in = shapes_paint (layouts[i / 2], *scene, NULL);
+    g_autoptr (TestPicture) out = run_once ("window=side", in);
+
+    for (int c = 1; c < 3; c++)
+      g_assert_cmpfloat (
+          shapes_error (in, out, c), <, 0.04 * fabs (scene->disc[c] - scene->ground[c]));
+  }
+}
+
+static void
+does_not_shimmer_in_light_noise (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (SwfFilter) filter = test_filter_new ("detexture", "window=side");
+  g_autoptr (TestPicture) last = NULL;
+  Shapes noisy = woven;
+
+  noisy.noise = 2;
+  for (int i = 0; i < 8; i++) {
+    g_autoptr (TestPicture) in = shapes_paint ("I420", noisy, rand);
+    TestPicture *out = test_filter_run (filter, in, NULL);
+
+    if (last) {
+      g_assert_cmpfloat (test_picture_difference (out, last), <=, 4);
+      g_assert_cmpfloat (shapes_error (out, last, 0), <, 0.35);
+      test_picture_free (last);
+    }
+    last = out;
+  }
+}
+
+/* The most by which a stream lags behind the same frames, each filtered alone: at any pixel for a
+ * movement, and over the picture for a fade. */
+static double
+measure_lag (int shift_per_frame, double levels_per_frame, int n_frames)
+{
+  g_autoptr (SwfFilter) filter = test_filter_new ("detexture", "window=side");
+  Shapes scene = woven;
+  double lag = 0;
+
+  for (int i = 0; i < n_frames; i++) {
+    g_autoptr (TestPicture) in = shapes_paint ("GRAY8", scene, NULL);
+    g_autoptr (TestPicture) out = test_filter_run (filter, in, NULL);
+    g_autoptr (TestPicture) alone = run_once ("window=side", in);
+
+    lag = MAX (lag,
+        levels_per_frame ? shapes_error (out, alone, 0) : test_picture_difference (out, alone));
+    scene.shift += shift_per_frame;
+    scene.ground[0] += levels_per_frame;
+    scene.disc[0] += levels_per_frame;
+  }
+  return lag;
+}
+
+static void
+leaves_no_ghost_and_follows_a_fade (void)
+{
+  g_assert_cmpfloat (measure_lag (1, 0, 4), <=, 1);
+  g_assert_cmpfloat (measure_lag (9, 0, 3), <=, 1);
+  g_assert_cmpfloat (measure_lag (0, 1, 8), <, 1.5);
+  g_assert_cmpfloat (measure_lag (0, 30, 2), ==, 0);
+}
+
+static void
+shows_new_settings_at_once (void)
+{
+  g_autoptr (TestPicture) in = shapes_paint ("GRAY8", woven, NULL);
+  g_autoptr (SwfFilter) filter = test_filter_new ("detexture", "radius=1");
+  g_autoptr (TestPicture) before = test_filter_run (filter, in, NULL);
+
+  swf_filter_set (filter, "radius", 9, NULL);
+
+  g_autoptr (TestPicture) after = test_filter_run (filter, in, NULL);
+  g_autoptr (TestPicture) alone = run_once ("radius=9", in);
+
+  g_assert_cmpfloat (test_picture_difference (after, before), >, 2);
+  g_assert_cmpfloat (test_picture_difference (after, alone), ==, 0);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  test_add_for_each_cpu ("/detexture/equals-the-plain-statement", equals_the_plain_statement);
+  g_test_add_func ("/detexture/gives-one-picture-at-every-depth", gives_one_picture_at_every_depth);
+  g_test_add_func ("/detexture/comes-closer-to-the-shapes-than-centered-windows",
+      comes_closer_to_the_shapes_than_centered_windows);
+  g_test_add_func ("/detexture/keeps-color-inside-its-outline", keeps_color_inside_its_outline);
+  g_test_add_func ("/detexture/does-not-shimmer-in-light-noise", does_not_shimmer_in_light_noise);
+  g_test_add_func (
+      "/detexture/leaves-no-ghost-and-follows-a-fade", leaves_no_ghost_and_follows_a_fade);
+  g_test_add_func ("/detexture/shows-new-settings-at-once", shows_new_settings_at_once);
+  return g_test_run ();
+}
