@@ -32,6 +32,10 @@ typedef struct {
   float lambda;
   /* For a kernel that surveys: the total of each channel, over the whole picture. */
   guint64 survey[3];
+
+  /* For a kernel that copies alpha: if not NULL, alpha of the channels' size to copy with each row.
+   */
+  const SwfChannel *alpha_in, *alpha_out;
 } SwfKernelJob;
 
 typedef struct {
@@ -43,6 +47,7 @@ typedef struct {
   guint64 (*survey_band) (const SwfKernelJob *job, int c, SwfBand rows, gpointer scratch);
   /* What starting a band costs beyond one radius of rows, in radii. */
   int extra_overhead;
+  gboolean copies_alpha; /* can do so while a row is in cache; see SwfKernelJob */
 } SwfKernelFuncs;
 
 const SwfKernelFuncs *swf_kernel_funcs (SwfKernel kernel);

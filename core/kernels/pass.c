@@ -90,7 +90,20 @@ run_band (gpointer data, SwfBand band, gpointer scratch)
   for (int c = run->n_filtered; c < run->out->n_channels; c++)
     swf_copy_channel (&run->source->channels[c], &run->out->channels[c],
         swf_channel_band (&run->out->channels[c], band));
-  swf_copy_alpha (run->source, run->out, band);
+  if (!run->jobs[run->n_jobs - 1].alpha_out)
+    swf_copy_alpha (run->source, run->out, band);
+}
+
+static void
+leave_alpha_to_kernel (Run *run)
+{
+  SwfKernelJob *last = &run->jobs[run->n_jobs - 1];
+
+  if (run->kernel->copies_alpha && run->source->alpha.data && run->out->alpha.data &&
+      !last->in->x_subsampling && !last->in->y_subsampling) {
+    last->alpha_in = &run->source->alpha;
+    last->alpha_out = &run->out->alpha;
+  }
 }
 
 gboolean
@@ -114,6 +127,7 @@ swf_pass_run (
     bands.scratch_size = MAX (bands.scratch_size, run.kernel->scratch_size (job));
     c += job->n_channels;
   }
+  leave_alpha_to_kernel (&run);
   if (run.kernel->survey_band && !survey (&run, team, bands, error))
     return FALSE;
   bands.overhead += run.kernel->extra_overhead * pass->radius;
