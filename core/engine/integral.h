@@ -30,6 +30,25 @@ swf_ring_row (const SwfRing *ring, int y)
   return ring->rows + (guint) y % (guint) ring->n_rows * ring->stride;
 }
 
+/* One vector of the next row of an integral image. `carry` starts each row at zero. */
+V_INLINE void
+swf_integrate_vector_u16 (guint16 *sums, const guint16 *above, VU16 samples, VU16 *carry)
+{
+  VU16 within = v_prefix_sum_u16 (samples);
+
+  v_store_u16 (sums, within + *carry + v_load_u16 (above));
+  *carry += v_splat_last_u16 (within);
+}
+
+V_INLINE void
+swf_integrate_vector_u32 (guint32 *sums, const guint32 *above, VU32 samples, VU32 *carry)
+{
+  VU32 within = v_prefix_sum_u32 (samples);
+
+  v_store_u32 (sums, within + *carry + v_load_u32 (above));
+  *carry += v_splat_last_u32 (within);
+}
+
 /* Make the next row of an integral image from n samples, rounded up to a whole vector. `sums` may
  * be `samples`. */
 V_INLINE void
@@ -37,12 +56,7 @@ swf_integrate_u16 (guint16 *sums, const guint16 *above, const guint16 *samples, 
 {
   VU16 carry = { 0 };
 
-  for (int x = 0; x < n; x += V_LANES16) {
-    VU16 within = v_prefix_sum_u16 (v_load_u16 (samples + x));
-
-    v_store_u16 (sums + x, within + carry + v_load_u16 (above + x));
-    carry += v_splat_last_u16 (within);
-  }
+  for (int x = 0; x < n; x += V_LANES16) swf_integrate_vector_u16 (sums + x, above + x, v_load_u16 (samples + x), &carry);
 }
 
 V_INLINE void
@@ -50,10 +64,5 @@ swf_integrate_u32 (guint32 *sums, const guint32 *above, const guint32 *samples, 
 {
   VU32 carry = { 0 };
 
-  for (int x = 0; x < n; x += V_LANES32) {
-    VU32 within = v_prefix_sum_u32 (v_load_u32 (samples + x));
-
-    v_store_u32 (sums + x, within + carry + v_load_u32 (above + x));
-    carry += v_splat_last_u32 (within);
-  }
+  for (int x = 0; x < n; x += V_LANES32) swf_integrate_vector_u32 (sums + x, above + x, v_load_u32 (samples + x), &carry);
 }

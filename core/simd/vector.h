@@ -95,6 +95,17 @@ v_to_f32 (VI32 v)
   return __builtin_convertvector(v, VF32);
 }
 
+/* sum + v_dot_pairs (a, b), wrapping. */
+V_INLINE VU32
+v_add_dot_pairs (VU32 sum, VI16 a, VI16 b)
+{
+#ifdef SWF_BUILD_AVX512
+  return (VU32) _mm512_dpwssd_epi32 ((VRaw) sum, (VRaw) a, (VRaw) b);
+#else
+  return sum + (VU32) v_dot_pairs (a, b);
+#endif
+}
+
 /* Rounds toward zero. The result must fit. */
 V_INLINE VI32
 v_trunc_i32 (VF32 v)

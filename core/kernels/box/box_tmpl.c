@@ -1,5 +1,5 @@
 /* The box kernel: walks down strips of the picture with a ring of integral rows. */
-#include "engine/integral.h"
+#include "kernels/box/integrate.h"
 #include "kernels/box/mean.h"
 
 /* The rings of one strip are kept to this size, which the second-level cache holds. */
@@ -9,15 +9,14 @@
 /* How many rows ahead the picture is fetched into the cache. */
 #define PREFETCH_ROWS 2
 
-/* How samples sit in the lanes. Narrow and paired lanes need every excess to fit 16 bits. */
-typedef enum { LANES_NARROW, LANES_PAIRED, LANES_WIDE } Lanes;
-
 typedef struct {
   const SwfKernelJob *job;
   BoxShape shape;
   BoxEnhancement enhancement;
-  Lanes lanes;
+  BoxLanes lanes;
   int n_rings, strip_width;
+  int margin; /* columns of a ring before its strip: at least r + 1, and whole vectors */
+  int first_byte; /* of column x - r - 1 in a ring's row, for the strip's first x */
   SwfRing rings[3];
   gpointer samples;
   /* One channel's row; or the first two channels' in pairs, and the third's. */
@@ -32,35 +31,38 @@ typedef struct {
   gsize in_step, out_step;
 } Row;
 
-static Lanes
+/* Narrow and paired lanes need every excess to fit 16 bits. */
+static BoxLanes
 choose_lanes (const SwfKernelJob *job, BoxShape shape)
 {
   int area = job->window == SWF_WINDOW_CENTERED ? shape.centered.count : MAX (shape.tall.count, shape.wide.count);
 
   if (area > G_MAXINT16 / swf_channel_max (job->in))
-    return LANES_WIDE;
+    return BOX_WIDE;
   if (job->n_channels > 1)
-    return LANES_PAIRED;
-  return shape.tall.count == shape.wide.count ? LANES_NARROW : LANES_WIDE;
+    return BOX_PAIRED;
+  return shape.tall.count == shape.wide.count ? BOX_NARROW : BOX_WIDE;
 }
 
 static Box
 lay_out (const SwfKernelJob *job, SwfArena *arena)
 {
-  Box box = { job, box_shape (job->radius_x, job->radius_y),
-    { job->original != NULL, job->amount, job->threshold, swf_channel_max (job->in) }, 0, 0, 0,
-    { { 0 } }, NULL, { NULL } };
+  Box box = { .job = job, .shape = box_shape (job->radius_x, job->radius_y),
+ .enhancement = { job->original != NULL, job->amount, job->threshold, swf_channel_max (job->in) } };
 
   box.lanes = choose_lanes (job, box.shape);
-  box.n_rings = job->n_channels - (box.lanes == LANES_PAIRED);
+  box.n_rings = job->n_channels - (box.lanes == BOX_PAIRED);
 
-  int size = box.lanes == LANES_NARROW ? 2 : 4, n_rows = 2 * job->radius_y + 2;
+  int size = box.lanes == BOX_NARROW ? 2 : 4, n_rows = 2 * job->radius_y + 2;
   int widest = MAX (RING_BYTES / (box.n_rings * n_rows * size), MIN_STRIP_WIDTH);
   int n_strips = (job->in->width + widest - 1) / widest;
 
   box.strip_width = (int) swf_round_up ((job->in->width + n_strips - 1) / n_strips, SWF_ALIGN);
 
-  gsize row_size = (gsize) (box.strip_width + 2 * job->radius_x + 1) * size;
+  box.margin = (int) swf_round_up (job->radius_x + 1, V_BYTES / size);
+ box.first_byte = (box.margin - job->radius_x - 1) * size;
+
+ gsize row_size = (gsize) (box.margin + box.strip_width + job->radius_x) * size;
 
   for (int i = 0; i < box.n_rings; i++)
     box.rings[i] = swf_ring_take (arena, n_rows, row_size);
@@ -85,7 +87,7 @@ filter_centered (Box box, Row row)
 {
   BoxShape shape = box.shape;
 
-  if (box.lanes == LANES_NARROW) {
+  if (box.lanes == BOX_NARROW) {
     for (int x = 0; x < row.width; x += V_LANES16) {
       BoxChoice16 window = { (VI16) box_centered_sum_u16 (row.rows[0], x, shape.radius_x),
         v_splat_i16 (shape.centered.count), v_splat_i16 (shape.centered.inverse16) };
@@ -148,6 +150,8 @@ finish_pairs (const Box *box, int x, const VU16 pixels[2], BoxCandidate best, in
 V_INLINE void
 filter_paired (Box box, Row row, int n_channels)
 {
+  if (n_channels == 3)
+    box.shape.wide = box.shape.tall; /* as it is: RGB is not subsampled */
   for (int x = 0; x < row.width; x += V_LANES32) {
     VI16 pairs[SWF_N_SIDES], third[SWF_N_SIDES];
     VU16 pixels[2] = { box_excess_pairs (row.rows[0], x, box.shape, pairs) };
@@ -219,21 +223,46 @@ filter_wide_jointly (Box box, Row row, int n_channels)
   }
 }
 
-static __attribute__ ((noinline)) void
-filter_row (const Box *box, const Row *row)
-{
-  int n_channels = box->job->n_channels;
+typedef void (*RowFunc) (const Box *box, const Row *row);
 
-  if (box->job->window == SWF_WINDOW_CENTERED)
-    filter_centered (*box, *row);
-  else if (box->lanes == LANES_NARROW)
-    filter_narrow (*box, *row);
-  else if (n_channels == 1)
-    filter_wide (*box, *row);
-  else if (box->lanes == LANES_PAIRED)
-    n_channels == 2 ? filter_paired (*box, *row, 2) : filter_paired (*box, *row, 3);
-  else
-    n_channels == 2 ? filter_wide_jointly (*box, *row, 2) : filter_wide_jointly (*box, *row, 3);
+/* Each loop is a function of its own, and so are its plain and its enhancing form. The registers
+ * then go to the constants that it uses. */
+#define DEFINE_ROW_FUNCS(name, loop, ...) \
+  static void name##_plain (const Box *shared, const Row *row) \
+  { \
+    Box box = *shared; \
+\
+    box.enhancement.enabled = FALSE; \
+    loop (box, __VA_ARGS__); \
+  } \
+  static void name##_enhancing (const Box *shared, const Row *row) \
+  { \
+    Box box = *shared; \
+\
+    box.enhancement.enabled = TRUE; \
+    loop (box, __VA_ARGS__); \
+  } \
+  static const RowFunc name[2] = { name##_plain, name##_enhancing }
+
+DEFINE_ROW_FUNCS (centered, filter_centered, *row);
+DEFINE_ROW_FUNCS (narrow, filter_narrow, *row);
+DEFINE_ROW_FUNCS (wide, filter_wide, *row);
+DEFINE_ROW_FUNCS (paired2, filter_paired, *row, 2);
+DEFINE_ROW_FUNCS (paired3, filter_paired, *row, 3);
+DEFINE_ROW_FUNCS (wide2, filter_wide_jointly, *row, 2);
+DEFINE_ROW_FUNCS (wide3, filter_wide_jointly, *row, 3);
+
+static RowFunc
+choose_row_func (const Box *box)
+{
+  static const RowFunc *const by_lanes_and_channels[][3] = {
+    [BOX_NARROW] = { narrow },
+    [BOX_PAIRED] = { NULL, paired2, paired3 },
+    [BOX_WIDE] = { wide, wide2, wide3 },
+  };
+  const RowFunc *funcs = box->job->window == SWF_WINDOW_CENTERED ? centered : by_lanes_and_channels[box->lanes][box->job->n_channels - 1];
+
+  return funcs[box->enhancement.enabled];
 }
 
 /* Adds picture row y to the rings, as their row `index`. Their row 0 is whatever the memory held,
@@ -242,22 +271,18 @@ static void
 integrate_row (const Box *box, int x, int y, int width, int index)
 {
   const SwfKernelJob *job = box->job;
-  int first = x - job->radius_x - 1, n = width + 2 * job->radius_x + 1;
+  BoxIntegration row = { .x = x - box->margin, .y = y, .n = box->margin + width + job->radius_x, .spare = box->samples };
 
   for (int i = 0; i < box->n_rings; i++) {
-    gpointer sums = swf_ring_row (&box->rings[i], index);
-    gconstpointer above = swf_ring_row (&box->rings[i], index - 1);
-
-    if (box->lanes == LANES_NARROW) {
-      swf_read_u16 (job->in, first, y, n, box->samples);
-      swf_integrate_u16 (sums, above, box->samples, n);
-      continue;
-    }
-    if (box->lanes == LANES_PAIRED && i == 0)
-      swf_read_pairs (job->in, first, y, n, box->samples);
+    row.channel = &job->in[box->lanes == BOX_PAIRED ? 2 * i : i];
+    row.sums = swf_ring_row (&box->rings[i], index);
+    row.above = swf_ring_row (&box->rings[i], index - 1);
+    if (box->lanes == BOX_NARROW)
+      box_integrate (row, BOX_NARROW);
+    else if (box->lanes == BOX_PAIRED && i == 0)
+      box_integrate (row, BOX_PAIRED);
     else
-      swf_read_u32 (&job->in[box->lanes == LANES_PAIRED ? 2 : i], first, y, n, box->samples);
-    swf_integrate_u32 (sums, above, box->samples, n);
+      box_integrate (row, BOX_WIDE);
   }
 }
 
@@ -266,7 +291,7 @@ read_original (const Box *box, int x, int y, int width)
 {
   const SwfChannel *original = box->job->original;
 
-  if (box->lanes == LANES_NARROW)
+  if (box->lanes == BOX_NARROW)
     swf_read_u16 (original, x, y, width, box->results[0]);
   else if (box->job->n_channels == 1)
     swf_read_u32 (original, x, y, width, box->results[0]);
@@ -281,7 +306,7 @@ write_results (const Box *box, int x, int y, int width)
 {
   const SwfKernelJob *job = box->job;
 
-  if (box->lanes == LANES_NARROW)
+  if (box->lanes == BOX_NARROW)
     swf_write_u16 (job->out, x, y, width, box->results[0]);
   else if (job->n_channels == 1)
     swf_write_u32 (job->out, x, y, width, box->results[0]);
@@ -295,6 +320,7 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
 {
   const SwfKernelJob *job = box->job;
   int radius = job->radius_y, origin = band.top - radius - 1;
+  RowFunc filter_row = choose_row_func (box);
   Row row = { .width = width, .in_step = job->in->step, .out_step = job->out->step };
 
   for (int y = origin + 1; y < band.top + radius; y++)
@@ -305,10 +331,12 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
 
     integrate_row (box, x, y + radius, width, own + radius);
     for (int i = 0; i < box->n_rings; i++) {
-      const SwfRing *ring = &box->rings[i];
+      SwfRing ring = box->rings[i];
 
-      row.rows[i] = (BoxRows){ swf_ring_row (ring, own - radius - 1), swf_ring_row (ring, own - 1),
-        swf_ring_row (ring, own), swf_ring_row (ring, own + radius) };
+ ring.rows += box->first_byte;
+
+      row.rows[i] = (BoxRows){ swf_ring_row (&ring, own - radius - 1), swf_ring_row (&ring, own - 1),
+        swf_ring_row (&ring, own), swf_ring_row (&ring, own + radius) };
     }
     for (int c = 0; c < job->n_channels; c++) {
       row.next_in[c] = swf_channel_address (&job->in[c], x, y + radius + PREFETCH_ROWS);

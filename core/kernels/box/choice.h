@@ -124,7 +124,7 @@ box_choose_pairs (const VI16 pairs[SWF_N_SIDES], const VI16 *third, BoxShape sha
       { (VU32) pairs[side] }, v_splat_u32 (area.count * area.count), (VU32) v_splat_i16 (area.count),
       (VU32) v_splat_i16 (area.inverse16) };
     if (third) {
-      all[side].distance += (VU32) v_dot_pairs (third[side], third[side]);
+      all[side].distance = v_add_dot_pairs (all[side].distance, third[side], third[side]);
       all[side].excess[1] = (VU32) third[side];
     }
   }

@@ -1,0 +1,80 @@
+/* Adds a row of the picture to one of the box kernel's integral images. */
+#pragma once
+
+#include "engine/integral.h"
+#include "engine/lanes.h"
+#include "engine/rows.h"
+
+/* What a lane of the integral image sums. */
+typedef enum { BOX_NARROW, BOX_PAIRED, BOX_WIDE } BoxLanes;
+
+typedef struct {
+  const SwfChannel *channel; /* and the next one, in paired lanes */
+  int x, y, n; /* the samples; n is rounded up to a whole vector */
+  guint8 *sums;
+  const guint8 *above;
+  gpointer spare; /* holds n lanes */
+} BoxIntegration;
+
+V_INLINE void
+box_integrate_vector (BoxIntegration row, int i, VU32 samples, VU32 *carry, BoxLanes lanes)
+{
+  VU16 narrow_carry = (VU16) *carry;
+
+  if (lanes == BOX_NARROW) {
+    swf_integrate_vector_u16 ((guint16 *) row.sums + i, (const guint16 *) row.above + i, (VU16) samples, &narrow_carry);
+    *carry = (VU32) narrow_carry;
+  } else {
+    swf_integrate_vector_u32 ((guint32 *) row.sums + i, (const guint32 *) row.above + i, samples, carry);
+  }
+}
+
+/* Samples `first` to `end` - 1 of the row, wherever they lie and in any layout. */
+V_INLINE void
+box_integrate_copy (BoxIntegration row, int first, int end, VU32 *carry, BoxLanes lanes)
+{
+  const guint8 *copy = row.spare;
+
+  if (lanes == BOX_NARROW)
+    swf_read_u16 (row.channel, row.x + first, row.y, end - first, row.spare);
+  else if (lanes == BOX_PAIRED)
+    swf_read_pairs (row.channel, row.x + first, row.y, end - first, row.spare);
+  else
+    swf_read_u32 (row.channel, row.x + first, row.y, end - first, row.spare);
+  for (int i = first; i < end; i += lanes == BOX_NARROW ? V_LANES16 : V_LANES32, copy += V_BYTES)
+    box_integrate_vector (row, i, v_load_u32 (copy), carry, lanes);
+}
+
+/* Whole vectors of samples that lie inside the picture. */
+V_INLINE gboolean
+box_integrate_directly (BoxIntegration row, int first, int end, VU32 *carry, BoxLanes lanes, int step)
+{
+  int y = CLAMP (row.y, 0, row.channel->height - 1);
+  SwfField low = swf_field (row.channel, 0, y), high = swf_field (row.channel + (lanes == BOX_PAIRED), 0, y);
+
+  for (int i = first; i < end; i += lanes == BOX_NARROW ? V_LANES16 : V_LANES32) {
+    VU32 samples = lanes == BOX_NARROW ? (VU32) swf_load_samples16 (low, row.x + i, step) : swf_load_samples32 (low, row.x + i, step);
+
+    if (lanes == BOX_PAIRED)
+      samples |= swf_load_samples32 (high, row.x + i, step) << 16;
+    box_integrate_vector (row, i, samples, carry, lanes);
+  }
+  return TRUE;
+}
+
+V_INLINE void
+box_integrate (BoxIntegration row, BoxLanes lanes)
+{
+  const SwfChannel *channel = row.channel, *last = channel + (lanes == BOX_PAIRED);
+  int per_vector = lanes == BOX_NARROW ? V_LANES16 : V_LANES32;
+  int first = (int) swf_round_up (MAX (-row.x, 0), per_vector);
+  int end = MIN ((int) swf_round_up (row.n, per_vector), channel->width - row.x) / per_vector * per_vector;
+  VU32 carry = { 0 };
+
+  if (!swf_fits_lanes (channel, end - first) || !swf_fits_lanes (last, end - first) || last->step != channel->step)
+    end = first = 0;
+  box_integrate_copy (row, 0, first, &carry, lanes);
+  if (!SWF_WITH_CONSTANT_STEP (channel->step, box_integrate_directly, row, first, end, &carry, lanes))
+    end = first;
+  box_integrate_copy (row, end, row.n, &carry, lanes);
+}
