@@ -51,3 +51,20 @@ v_total_i32 (VI32 v)
   return (gint32) v_sum_u32 ((VU32) v);
 #endif
 }
+
+/* Given the vectors at some address and eight lanes on, the one that is `lanes` on: a constant from
+ * 0 to 7. It saves a load that would straddle two cache lines. */
+#if defined(SWF_BUILD_AVX512) || defined(SWF_BUILD_AVX2)
+#define v_between_i16(first, later, lanes) \
+  ((VI16) MM (alignr_epi8) ((VRaw) (later), (VRaw) (first), 2 * (lanes)))
+#elif defined(SWF_BUILD_NEON)
+#define v_between_i16(first, later, lanes) vextq_s16 (first, later, lanes)
+#else
+V_INLINE VI16
+v_between_i16 (VI16 first, VI16 later, int lanes)
+{
+  VI16 both[2] = { first, later };
+
+  return v_load_i16 ((const gint16 *) both + lanes);
+}
+#endif

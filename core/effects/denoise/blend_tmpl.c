@@ -1,176 +1,211 @@
-/* The step in time: a Kalman filter for each cell, with one gain for its mean and one for the
- * detail within it. Where the input differs from the prediction by more than noise would, the gains
- * near 1 and the past is dropped, so nothing leaves a ghost. */
+/* The step in time: a Kalman filter with one gain for the means of cells and one for the detail
+ * within them. Where the input differs from the prediction by more than noise would, the gains near
+ * 1 and the past is dropped, so nothing leaves a ghost.
+ *
+ * Rows flow through four steps, each a little ahead of the next: compare and weigh work on tiles,
+ * spread on cells, and update on samples. */
 #include "effects/denoise/cells.h"
 #include "effects/denoise/stages.h"
 
 #include <math.h>
 
-enum {
-  /* Squares are averaged over 5x5 cells with binomial weights, and the wide mean over 7x7. */
-  REACH = 3,
-  RING = 8,
-};
+/* The signs of change: the variance within cells, that of their means, and the mean of a tile. */
+typedef enum { FINE, CELL, MEAN, N_SIGNS } Sign;
 
-/* Variances are relative to that of the noise. These are what a cell is expected to change by in a
- * frame unseen, which sets how long it remembers. */
-static const float fine_drift = 0.03f;
+/* Variances are relative to that of the noise. These are what the picture is expected to change by
+ * in a frame unseen, which sets how long the estimate remembers. */
+static const float fine_drift = 0.04f;
 static const float cell_drift = 0.13f;
-/* Each sign of change counts above a threshold, which is relative to what noise alone gives. */
-static const float fine_threshold = 0.9f;
-static const float cell_threshold = 1.45f;
-static const float near_threshold = 1.5f;
-static const float wide_threshold = 1.5f;
+/* Each sign counts above a threshold, which is relative to what noise alone gives. */
+static const float fine_threshold = 1.35f;
+static const float cell_threshold = 1.5f;
+static const float mean_threshold = 2.5f;
 /* What each sign says about the detail within cells, and about their means. */
-static const float fine_on_fine = 0.5f;
-static const float cell_on_fine = 0.5f;
-static const float near_on_fine = 0.005f;
-static const float cell_on_cell = 0.45f;
-static const float near_on_cell = 0.11f;
-static const float wide_on_cell = 0.04f;
-/* Fine detail is never predicted exactly: this share of it, up to a limit, counts as change. */
-static const float detail_drift = 0.05f;
-static const float detail_limit = 20.0f;
-/* Where luma has dropped its past, beyond this residue, chroma follows. */
-static const float luma_threshold = 0.3f;
-static const float luma_on_chroma = 0.5f;
-/* The weight of the cell's gain in its residue. */
-static const float cell_share = 0.55f;
+static const float fine_on_fine = 1.0f;
+static const float cell_on_fine = 1.0f;
+static const float mean_on_fine = 0.005f;
+static const float cell_on_cell = 1.0f;
+static const float mean_on_cell = 0.2f;
+/* Motion that is not followed is often too faint to show in one frame, yet smears over several. So
+ * without a search, drift and signs count this many times. */
+static const float unfollowed_drift = 3.0f;
+static const float unfollowed_signs = 2.0f;
+/* The weight of the cells' gain in the residue. */
+static const float cell_share = 0.5f;
 
-typedef enum { FINE, CELL, NEAR, WIDE, N_SIGNS } Sign;
+enum { TILE_RING = 4, CELL_RING = 8 };
 
 typedef struct {
-  const SwfTrack *track, *luma;
+  const SwfTrack *track;
+  const SwfPlane *brightness;
   const SwfBlend *blend;
-  int n; /* cells in a row */
-  VI16 exposure_gain, exposure_offset;
+  SwfBand own; /* rows of tiles */
+  int n_tiles, n_cells; /* in a row */
+  int compared, weighed, spread; /* the next row of each step */
+  gint16 exposure_gain, exposure_offset;
   /* The variance at brightness b is base + Σ bends[i] × max (b, the centre of tone i). */
   float base, bends[SWF_N_TONES];
-  /* Rows of cells. Rings are indexed by the row. */
-  float *means[RING], *details[RING], *squares, *signs[RING][N_SIGNS];
-  gint16 *shifts;
-  /* Rows of samples: the gain, and what is added for the cell's own gain. */
-  gint16 *gains[3], *widened_shifts[3];
+
+  /* Rows of tiles. */
+  float *raw_signs[N_SIGNS], *signs[TILE_RING][N_SIGNS];
+  gint16 *results[3];
+  /* Rows of cells. The gain of a cell's mean is the fine gain plus the extra one. */
+  gint16 *fine_gains[TILE_RING], *extra_gains[TILE_RING], *means[CELL_RING], *cells;
+  /* Rows of samples, one for each row of cells. A shift is what the extra gain adds. */
+  gint16 *gains[TILE_RING], *shifts[TILE_RING];
 } Blender;
 
-V_INLINE int
-in_ring (int row)
+/* Rings are indexed by the row, which may be negative. */
+#define IN_RING(ring, row) (ring)[(row) & (G_N_ELEMENTS (ring) - 1)]
+
+static void
+lay_out (Blender *blender, gpointer scratch)
 {
-  return row & (RING - 1);
+  const SwfPlane *plane = &blender->track->input;
+  int row = 0;
+
+  for (int sign = 0; sign < N_SIGNS; sign++) {
+    blender->raw_signs[sign] = (float *) swf_scratch_row (scratch, plane, row++);
+    blender->results[sign] = swf_scratch_row (scratch, plane, row++);
+  }
+  for (int i = 0; i < TILE_RING; i++) {
+    for (int sign = 0; sign < N_SIGNS; sign++)
+      blender->signs[i][sign] = (float *) swf_scratch_row (scratch, plane, row++);
+    blender->fine_gains[i] = swf_scratch_row (scratch, plane, row++);
+    blender->extra_gains[i] = swf_scratch_row (scratch, plane, row++);
+    blender->gains[i] = swf_scratch_row (scratch, plane, row++);
+    blender->shifts[i] = swf_scratch_row (scratch, plane, row++);
+  }
+  for (int i = 0; i < CELL_RING; i++)
+    blender->means[i] = swf_scratch_row (scratch, plane, row++);
+  blender->cells = swf_scratch_row (scratch, plane, row++);
+  g_assert (row <= SWF_STAGE_SCRATCH_ROWS);
 }
 
-V_INLINE int
-in_three (int row)
+V_INLINE float
+tone_center (int tone)
 {
-  return (row + 3) % 3;
+  return (tone + 0.5f) * SWF_TONE_WIDTH * SWF_PLANE_LEVEL;
 }
 
 static void
-start (Blender *blender, gpointer scratch)
+take_settings (Blender *blender, const SwfBlend *blend)
 {
-  const SwfBlend *blend = blender->blend;
-  const SwfPlane *plane = &blender->track->input;
-  const float *tones = blend->noise.tones, tone_width = SWF_TONE_WIDTH * SWF_PLANE_LEVEL;
+  const float *tones = blend->noise.tones;
   float slope = 0;
-  int row = 0;
 
-  blender->exposure_gain = v_splat_i16 ((gint16) (blend->exposure.gain * 32768));
+  blender->exposure_gain = (gint16) lrintf (blend->exposure.gain * 32768);
   blender->exposure_offset =
-      v_splat_i16 ((gint16) lrintf (CLAMP (blend->exposure.offset, -SWF_PLANE_MAX, SWF_PLANE_MAX)));
+      (gint16) lrintf (CLAMP (blend->exposure.offset, -SWF_PLANE_MAX, SWF_PLANE_MAX));
   blender->base = tones[0];
   for (int i = 0; i < SWF_N_TONES; i++) {
-    blender->bends[i] = (i + 1 < SWF_N_TONES ? (tones[i + 1] - tones[i]) / tone_width : 0) - slope;
-    blender->base -= blender->bends[i] * (i + 0.5f) * tone_width;
+    float rise = i + 1 < SWF_N_TONES ? tones[i + 1] - tones[i] : 0;
+
+    blender->bends[i] = rise / (SWF_TONE_WIDTH * SWF_PLANE_LEVEL) - slope;
+    blender->base -= blender->bends[i] * tone_center (i);
     slope += blender->bends[i];
   }
+}
 
-  /* A row of floats for cells is as long as a row of samples. */
-  for (int i = 0; i < RING; i++) {
-    blender->means[i] = (float *) swf_scratch_row (scratch, plane, row++);
-    blender->details[i] = (float *) swf_scratch_row (scratch, plane, row++);
-    for (int sign = 0; sign < N_SIGNS; sign++)
-      blender->signs[i][sign] = (float *) swf_scratch_row (scratch, plane, row++);
-  }
-  for (int i = 0; i < 3; i++) {
-    blender->gains[i] = swf_scratch_row (scratch, plane, row++);
-    blender->widened_shifts[i] = swf_scratch_row (scratch, plane, row++);
-  }
-  blender->squares = (float *) swf_scratch_row (scratch, plane, row++);
-  blender->shifts = swf_scratch_row (scratch, plane, row);
+typedef struct {
+  gboolean changes;
+  VI16 gain, offset;
+} Exposure;
+
+V_INLINE Exposure
+exposure_of (const Blender *blender)
+{
+  return (Exposure){ blender->exposure_gain || blender->exposure_offset,
+    v_splat_i16 (blender->exposure_gain), v_splat_i16 (blender->exposure_offset) };
 }
 
 V_INLINE VI16
-load_prediction (const Blender *blender, const gint16 *from)
+load_prediction (const gint16 *from, Exposure exposure)
 {
   VI16 v = v_load_i16 (from);
 
-  return clip_sample (
-      v_adds_i16 (v_adds_i16 (v, v_mul_q15 (v, blender->exposure_gain)), blender->exposure_offset));
+  return exposure.changes
+      ? clip_sample (v_adds_i16 (v_adds_i16 (v, v_mul_q15 (v, exposure.gain)), exposure.offset))
+      : v;
 }
 
-/* The variance within each cell, whose sum is known. */
+/* The sums of neighbouring lanes of `a` followed by `b`. */
 V_INLINE VF32
-variance_in_cells (VI16 upper, VI16 lower)
+add_pairs (VF32 a, VF32 b)
 {
-  VI16 sum = upper + lower, difference = upper - lower;
-  VF32 across = v_to_f32 (v_dot_pairs (sum, (VI16) v_splat_u32 (0xffff0001)));
-
-  return (2 * v_to_f32 (v_dot_pairs (difference, difference)) + across * across) * (1.0f / 12);
+  return (VF32) v_even_u32 ((VU32) a, (VU32) b) + (VF32) v_odd_u32 ((VU32) a, (VU32) b);
 }
 
+/* Signs are averaged over 3x3 tiles with these weights, which sum to 4 on each axis. */
 V_INLINE VF32
-binomial (VF32 a, VF32 b, VF32 c, VF32 d, VF32 e)
+blur (const float *before, const float *at, const float *after)
 {
-  return a + e + 4 * (b + d) + 6 * c;
+  return v_load_f32 (before) + v_load_f32 (after) + 2 * v_load_f32 (at);
 }
 
-static void
-mirror_cells (float *row, int n)
+/* The signs of a column of two cells in each lane, as sums of squares over it and as its sum. */
+V_INLINE void
+compare_cells (VF32 *signs, gint16 *const means[2], int x, const VI16 *differences)
 {
-  for (int i = 0; i < REACH; i++) {
-    row[-1 - i] = row[swf_mirror (-1 - i, n)];
-    row[n + i] = row[swf_mirror (n + i, n)];
+  VU32 squares = { 0 };
+
+  signs[CELL] = signs[MEAN] = v_splat_f32 (0);
+  for (int i = 0; i < 2; i++) {
+    VI16 upper = differences[2 * i], lower = differences[2 * i + 1];
+    VF32 sum = v_to_f32 (sum_cells (upper, lower));
+
+    store_cell_means (means[i] + x, upper, lower);
+    squares += (VU32) v_dot_pairs (upper, upper) + (VU32) v_dot_pairs (lower, lower);
+    signs[CELL] += 0.25f * sum * sum;
+    signs[MEAN] += sum;
   }
+  /* Eight squares of 14 bits just fit. */
+  signs[FINE] = v_to_f32 ((VI32) squares) - signs[CELL];
 }
 
-/* Compares a row of cells with its prediction, and sums the signs of change along it. */
+/* Compares a row of tiles with its prediction, and blurs the signs along it. */
 static void
-compare_row (const Blender *blender, int r)
+compare_row (const Blender *blender, int t)
 {
   const SwfTrack *track = blender->track;
-  int y = 2 * swf_mirror (r, track->coarse.height), n = blender->n;
-  const gint16 *input[2] = { swf_plane_row (&track->input, y),
-    swf_plane_row (&track->input, y + 1) };
-  const gint16 *prediction[2] = { swf_plane_row (&track->prediction, y),
-    swf_plane_row (&track->prediction, y + 1) };
-  float *means = blender->means[in_ring (r)], *details = blender->details[in_ring (r)];
-  float *squares = blender->squares, *const *signs = blender->signs[in_ring (r)];
-  float *fine = signs[FINE], *cell = signs[CELL], *near = signs[NEAR], *wide = signs[WIDE];
+  const gint16 *input[SWF_TILE_SIZE], *prediction[SWF_TILE_SIZE];
+  gint16 *const means[2] = { IN_RING (blender->means, 2 * t), IN_RING (blender->means, 2 * t + 1) };
+  float *const raw[N_SIGNS] = { blender->raw_signs[0], blender->raw_signs[1],
+    blender->raw_signs[2] };
+  Exposure exposure = exposure_of (blender);
+  gssize ahead = t + 2 < track->residue.height ? SWF_TILE_SIZE * track->input.stride : 0;
+  int n = blender->n_tiles;
 
-  for (int x = 0; x < n; x += V_LANES32) {
-    VI16 upper = load_prediction (blender, prediction[0] + 2 * x);
-    VI16 lower = load_prediction (blender, prediction[1] + 2 * x);
-
-    v_store_f32 (details + x, variance_in_cells (upper, lower));
-    upper = v_load_i16 (input[0] + 2 * x) - upper;
-    lower = v_load_i16 (input[1] + 2 * x) - lower;
-    v_store_f32 (means + x, v_to_f32 (sum_cells (upper, lower)) * 0.25f);
-    v_store_f32 (squares + x, variance_in_cells (upper, lower));
+  for (int i = 0; i < SWF_TILE_SIZE; i++) {
+    input[i] = swf_plane_row (&track->input, SWF_TILE_SIZE * t + i);
+    prediction[i] = swf_plane_row (&track->prediction, SWF_TILE_SIZE * t + i);
   }
-  mirror_cells (means, n);
-  mirror_cells (squares, n);
   for (int x = 0; x < n; x += V_LANES32) {
-    VF32 m[7], s[5];
+    VF32 signs[2][N_SIGNS];
 
-    for (int i = 0; i < 7; i++)
-      m[i] = v_load_f32 (means + x + i - 3);
-    for (int i = 0; i < 5; i++)
-      s[i] = v_load_f32 (squares + x + i - 2);
-    v_store_f32 (fine + x, binomial (s[0], s[1], s[2], s[3], s[4]));
-    v_store_f32 (
-        cell + x, binomial (m[1] * m[1], m[2] * m[2], m[3] * m[3], m[4] * m[4], m[5] * m[5]));
-    v_store_f32 (near + x, binomial (m[1], m[2], m[3], m[4], m[5]));
-    v_store_f32 (wide + x, m[0] + m[6] + (m[1] + m[5]) + (m[2] + m[4]) + m[3]);
+#pragma GCC unroll 2
+    for (int half = 0; half < 2; half++) {
+      int at = SWF_TILE_SIZE * x + half * V_LANES16;
+      VI16 differences[SWF_TILE_SIZE];
+
+      for (int i = 0; i < SWF_TILE_SIZE; i++) {
+        __builtin_prefetch (input[i] + at + ahead, 0, 2);
+        __builtin_prefetch (prediction[i] + at + ahead, 0, 2);
+        differences[i] =
+            v_subs_i16 (v_load_i16 (input[i] + at), load_prediction (prediction[i] + at, exposure));
+      }
+      compare_cells (signs[half], means, at / 2, differences);
+    }
+    for (int sign = 0; sign < N_SIGNS; sign++)
+      v_store_f32 (raw[sign] + x, add_pairs (signs[0][sign], signs[1][sign]));
+  }
+  for (int sign = 0; sign < N_SIGNS; sign++) {
+    float *from = raw[sign], *to = IN_RING (blender->signs, t)[sign];
+
+    from[-1] = from[0];
+    from[n] = from[n - 1];
+    for (int x = 0; x < n; x += V_LANES32)
+      v_store_f32 (to + x, blur (from + x - 1, from + x, from + x + 1));
   }
 }
 
@@ -178,58 +213,48 @@ compare_row (const Blender *blender, int r)
 V_INLINE VF32
 load_spaced (const gint16 *row, int x, int shift)
 {
-  VU32 lanes = { 0 };
+  const gint16 *from = row + (x << shift);
+  VU32 lanes = shift == 0 ? v_load_u16_as_u32 (from)
+      : shift == 1        ? v_load_u32 (from)
+                          : v_even_u32 (v_load_u32 (from), v_load_u32 (from + V_LANES16));
 
-  row += x << shift;
-  if (shift == 0)
-    lanes = v_load_u16_as_u32 (row);
-  else if (shift == 1)
-    lanes = v_load_u32 (row);
-  else if (shift == 2)
-    lanes = v_even_u32 (v_load_u32 (row), v_load_u32 (row + V_LANES16));
-  else
-    for (int i = 0; i < V_LANES32; i++)
-      lanes[i] = row[i << shift];
   return v_to_f32 ((VI32) (lanes & 0xffff));
 }
 
-/* The two rows of luma that give a row of cells its brightness. */
-typedef struct {
-  const gint16 *upper, *lower;
-  int shift;
-} Brightness;
-
-V_INLINE Brightness
-brightness_rows (const Blender *blender, int r)
+V_INLINE VF32
+noise_variance (const Blender *blender, int x, int t)
 {
   const SwfTrack *track = blender->track;
-  const SwfPlane *luma = &blender->luma->input;
-  int y = 2 * r << track->y_subsampling;
-
-  return (Brightness){ swf_plane_row (luma, y), swf_plane_row (luma, y + 1) + 1,
-    track->x_subsampling + 1 };
-}
-
-V_INLINE VF32
-noise_variance (const Blender *blender, Brightness rows, int x)
-{
-  VF32 brightness =
-      0.5f * (load_spaced (rows.upper, x, rows.shift) + load_spaced (rows.lower, x, rows.shift));
+  const gint16 *row = swf_plane_row (blender->brightness, MAX (t, 0) << track->y_subsampling);
+  VF32 brightness = load_spaced (row, x, track->x_subsampling);
   VF32 sums[2] = { v_splat_f32 (blender->base), { 0 } };
 
 #pragma GCC unroll 8
   for (int i = 0; i < SWF_N_TONES; i++)
-    sums[i % 2] += blender->bends[i] *
-        v_max_f32 (brightness, v_splat_f32 ((i + 0.5f) * SWF_TONE_WIDTH * SWF_PLANE_LEVEL));
+    sums[i % 2] += blender->bends[i] * v_max_f32 (brightness, v_splat_f32 (tone_center (i)));
   return v_max_f32 (sums[0] + sums[1], v_splat_f32 (1));
 }
 
-V_INLINE void
-store_certainty (gint16 *to, const Blender *blender, VF32 variance)
+/* Stores the certainty that goes with a row of the residue, and completes both. */
+static void
+finish_tile_row (const Blender *blender, int t)
 {
-  VF32 certainty = blender->blend->noise.certainty * v_reciprocal (v_sqrt (variance));
+  const SwfTrack *track = blender->track;
+  gint16 *residues = swf_plane_row (&track->residue, t),
+         *certainties = swf_plane_row (&track->certainty, t);
+  gint16 *halves = blender->results[2];
 
-  v_store_u32_as_u16 (to, v_to_sample (certainty, G_MAXUINT16));
+  for (int x = 0; x < blender->n_tiles; x += V_LANES32) {
+    VF32 variance = noise_variance (blender, x, t) * (load_spaced (residues, x, 0) + 1) *
+        (1.0f / SWF_PLANE_MAX);
+
+    v_store_u32_as_u16 (halves + x,
+        v_to_sample (blender->blend->noise.certainty / 2 / v_sqrt (variance), G_MAXINT16));
+  }
+  widen_cells (certainties, halves, blender->n_tiles);
+  for (int x = 0; x < blender->n_cells; x += V_LANES16)
+    v_store_u16 (certainties + x, v_load_u16 (certainties + x) << 1);
+  swf_plane_extend (certainties, blender->n_cells);
 }
 
 V_INLINE VF32
@@ -238,79 +263,85 @@ above (VF32 value, VF32 threshold)
   return v_max_f32 (value - threshold, v_splat_f32 (0));
 }
 
-V_INLINE VF32
-sum_down (const float *const rows[], int x)
+V_INLINE void
+store_gain (gint16 *to, VF32 gain)
 {
-  return binomial (v_load_f32 (rows[1] + x), v_load_f32 (rows[2] + x), v_load_f32 (rows[3] + x),
-      v_load_f32 (rows[4] + x), v_load_f32 (rows[5] + x));
+  v_store_u32_as_u16 (
+      to, (VU32) v_round_i32 (v_clamp_f32 (gain * 32768, -G_MAXINT16, G_MAXINT16)) & 0xffff);
 }
 
-/* Finds the gains of a row of cells. If the row is the band's own, also its residue and certainty.
- */
+/* Finds the gains of a row of tiles and, if `keep`, its new residue. */
 static void
-weigh_row (const Blender *blender, int r, gboolean own)
+weigh_row (const Blender *blender, int t, gboolean keep)
 {
-  const SwfTrack *track = blender->track, *luma = blender->luma;
+  const SwfTrack *track = blender->track;
   const SwfNoiseScales *noise = &blender->blend->noise;
-  const gint16 *predicted = swf_plane_row (&track->predicted_residue, r);
-  const gint16 *luma_residue = track == luma || luma->idle
-      ? NULL
-      : swf_plane_row (&luma->residue, r << track->y_subsampling);
-  const float *means = blender->means[in_ring (r)], *details = blender->details[in_ring (r)],
-              *signs[N_SIGNS][2 * REACH + 1];
-  gint16 *residues = swf_plane_row (&track->residue, r),
-         *certainties = swf_plane_row (&track->certainty, r);
-  gint16 *gains = blender->gains[in_three (r)], *shifts = blender->shifts;
-  Brightness brightness = brightness_rows (blender, swf_mirror (r, track->coarse.height));
-  /* These make each sign 1 for noise alone. The binomial weights sum to 16, and their squares
-   * to 70. */
-  const float scales[N_SIGNS] = { 1 / (256 * noise->fine), 4 / (256 * noise->cell),
-    4 / (70 * 70 * noise->wide), 4 / (49 * noise->wide) };
-  int n = blender->n;
+  const gint16 *predicted = swf_plane_row (&track->last_residue, t);
 
-  for (int sign = 0; sign < N_SIGNS; sign++)
-    for (int i = 0; i <= 2 * REACH; i++)
-      signs[sign][i] = blender->signs[in_ring (r + i - REACH)][sign];
-  for (int x = 0; x < n; x += V_LANES32) {
-    VF32 variance = noise_variance (blender, brightness, x), unit = v_reciprocal (variance);
+  gint16 *residues = swf_plane_row (&track->residue, t);
+  float drift = blender->blend->follows_motion ? 1 : unfollowed_drift;
+  float heed = blender->blend->follows_motion ? 1 : unfollowed_signs;
+  /* These make each sign 1 for noise alone. The blur's weights sum to 16, and their squares to 36.
+   */
+  const float scales[N_SIGNS] = { 1 / (16 * 12 * noise->fine), 1 / (16 * 4 * noise->cell),
+    1 / (36 * 16 * noise->wide) };
+
+  for (int x = 0; x < blender->n_tiles; x += V_LANES32) {
+    VF32 unit = 1 / noise_variance (blender, x, t), signs[N_SIGNS];
     VF32 residue = load_spaced (predicted, x, 0) * (1.0f / SWF_PLANE_MAX), expected = residue + 1;
-    VF32 near = sum_down (signs[NEAR], x), wide = { 0 };
 
-    for (int i = 0; i <= 2 * REACH; i++)
-      wide += v_load_f32 (signs[WIDE][i] + x);
+    for (int sign = 0; sign < N_SIGNS; sign++)
+      signs[sign] = blur (IN_RING (blender->signs, t - 1)[sign] + x,
+          IN_RING (blender->signs, t)[sign] + x, IN_RING (blender->signs, t + 1)[sign] + x);
 
-    VF32 fine = above (sum_down (signs[FINE], x) * unit * scales[FINE], fine_threshold * expected);
-    VF32 cell = above (sum_down (signs[CELL], x) * unit * scales[CELL], cell_threshold * expected);
-    VF32 detail = v_min_f32 (above (v_load_f32 (details + x) * unit * (1 / noise->fine), residue),
-        v_splat_f32 (detail_limit));
-    VF32 prior = expected;
-
-    near = above (near * near * unit * scales[NEAR], near_threshold * expected);
-    wide = above (wide * wide * unit * scales[WIDE], wide_threshold * expected);
-    if (luma_residue)
-      prior += luma_on_chroma *
-          above (load_spaced (luma_residue, x, track->x_subsampling) * (1.0f / SWF_PLANE_MAX),
-              v_splat_f32 (luma_threshold));
-
+    VF32 fine = above (signs[FINE] * scales[FINE] * unit, fine_threshold * expected);
+    VF32 cell = above (signs[CELL] * scales[CELL] * unit, cell_threshold * expected);
+    VF32 mean = above (signs[MEAN] * signs[MEAN] * scales[MEAN] * unit, mean_threshold * expected);
     /* What is kept of the prediction: one less the gain. */
-    VF32 fine_kept = v_reciprocal (prior + fine_drift + detail_drift * detail +
-        fine_on_fine * fine + cell_on_fine * cell + near_on_fine * near);
-    VF32 cell_kept = v_reciprocal (
-        prior + cell_drift + cell_on_cell * cell + near_on_cell * near + wide_on_cell * wide);
+    VF32 fine_kept = 1 /
+        (expected + drift * fine_drift +
+            heed * (fine_on_fine * fine + cell_on_fine * cell + mean_on_fine * mean));
+    VF32 cell_kept =
+        1 / (expected + drift * cell_drift + heed * (cell_on_cell * cell + mean_on_cell * mean));
     VF32 kept = fine_kept + cell_share * (cell_kept - fine_kept);
-    VU32 gain = v_to_sample ((1 - fine_kept) * 32768, G_MAXINT16);
-    VF32 shift = v_clamp_f32 (
-        (fine_kept - cell_kept) * v_load_f32 (means + x), -SWF_PLANE_MAX, SWF_PLANE_MAX);
 
-    v_store_u32 (gains + 2 * x, gain | gain << 16);
-    v_store_u32_as_u16 (shifts + x, (VU32) v_round_i32 (shift) & 0xffff);
-    if (own) {
-      residue = kept * kept * residue + (1 - kept) * (1 - kept);
+    store_gain (blender->results[0] + x, 1 - fine_kept);
+    store_gain (blender->results[1] + x, fine_kept - cell_kept);
+    residue = kept * kept * residue + (1 - kept) * (1 - kept);
+    if (keep)
       v_store_u32_as_u16 (residues + x, v_to_sample (residue * SWF_PLANE_MAX, SWF_PLANE_MAX));
-      store_certainty (certainties + x, blender, variance * residue);
-    }
   }
-  widen_cells (blender->widened_shifts[in_three (r)], shifts, n);
+  widen_cells (IN_RING (blender->fine_gains, t), blender->results[0], blender->n_tiles);
+  widen_cells (IN_RING (blender->extra_gains, t), blender->results[1], blender->n_tiles);
+}
+
+/* The row, half as fine, that is second nearest to this one. */
+V_INLINE int
+next_nearest (int row)
+{
+  return (row >> 1) + (row & 1 ? 1 : -1);
+}
+
+/* Spreads the gains of tiles over a row of cells, and from there over the width of the samples. */
+static void
+spread_row (const Blender *blender, int r)
+{
+  const gint16 *fine[2] = { IN_RING (blender->fine_gains, r >> 1),
+    IN_RING (blender->fine_gains, next_nearest (r)) };
+  const gint16 *extra[2] = { IN_RING (blender->extra_gains, r >> 1),
+    IN_RING (blender->extra_gains, next_nearest (r)) };
+  const gint16 *means = IN_RING (blender->means, r);
+  gint16 *gains = IN_RING (blender->gains, r), *shifts = blender->cells;
+  int n = blender->n_cells;
+
+  for (int x = 0; x < n; x += V_LANES16) {
+    VU16 gain = (VU16) toward_next_cell (v_load_i16 (fine[0] + x), v_load_i16 (fine[1] + x));
+    VI16 more = toward_next_cell (v_load_i16 (extra[0] + x), v_load_i16 (extra[1] + x));
+
+    store_interleaved (gains + 2 * x, gain, gain);
+    v_store_i16 (shifts + x, v_mul_q15 (v_load_i16 (means + x), more));
+  }
+  widen_cells (IN_RING (blender->shifts, r), shifts, n);
 }
 
 static void
@@ -319,48 +350,62 @@ update_row (const Blender *blender, int y)
   const SwfTrack *track = blender->track;
   const gint16 *input = swf_plane_row (&track->input, y),
                *prediction = swf_plane_row (&track->prediction, y);
-  const gint16 *gains = blender->gains[in_three (y / 2)];
-  const gint16 *own = blender->widened_shifts[in_three (y / 2)];
-  const gint16 *next = blender->widened_shifts[in_three (y / 2 + (y % 2 ? 1 : -1))];
-  gint16 *estimate = swf_plane_row (&track->estimate, y);
+  const gint16 *gains = IN_RING (blender->gains, y / 2);
+  const gint16 *own = IN_RING (blender->shifts, y / 2),
+               *next = IN_RING (blender->shifts, next_nearest (y));
+  gint16 *estimate = swf_plane_row (&track->estimate, y),
+         *ahead = swf_plane_row (&track->estimate, y + 2);
+  Exposure exposure = exposure_of (blender);
   int width = track->input.width;
 
   for (int x = 0; x < width; x += V_LANES16) {
     VI16 v = mix (
-        load_prediction (blender, prediction + x), v_load_i16 (input + x), v_load_i16 (gains + x));
+        load_prediction (prediction + x, exposure), v_load_i16 (input + x), v_load_i16 (gains + x));
+    VI16 shift = toward_next_cell (v_load_i16 (own + x), v_load_i16 (next + x));
 
-    v_store_i16 (estimate + x,
-        clip_sample (
-            v_adds_i16 (v, toward_next_cell (v_load_i16 (own + x), v_load_i16 (next + x)))));
+    __builtin_prefetch (ahead + x, 0, 2);
+    v_store_i16 (estimate + x, clip_sample (v_adds_i16 (v, shift)));
   }
 }
 
-/* Takes a row of cells as it is, from the input or from the prediction. */
+/* Runs each step as far as the samples of tile row t need. */
 static void
-copy_row (const Blender *blender, int r, gboolean from_input)
+blend_tile_row (Blender *blender, int t, SwfBand rows)
+{
+  blender->compared = MAX (blender->compared, t - 2);
+  blender->weighed = MAX (blender->weighed, t - 1);
+  blender->spread = MAX (blender->spread, 2 * t - 1);
+  for (; blender->weighed <= t + 1; blender->weighed++) {
+    for (; blender->compared <= blender->weighed + 1; blender->compared++)
+      compare_row (blender, blender->compared);
+    weigh_row (
+        blender, blender->weighed, blender->weighed >= t && blender->weighed < blender->own.bottom);
+  }
+  for (; blender->spread <= 2 * t + 2; blender->spread++)
+    spread_row (blender, blender->spread);
+  for (int y = rows.top; y < rows.bottom; y++)
+    update_row (blender, y);
+}
+
+/* Takes a row of tiles as it is, from the input or from the prediction. */
+static void
+copy_tile_row (const Blender *blender, int t, SwfBand rows, gboolean from_input)
 {
   const SwfTrack *track = blender->track;
-  const gint16 *predicted = swf_plane_row (&track->predicted_residue, r);
-  gint16 *residues = swf_plane_row (&track->residue, r),
-         *certainties = swf_plane_row (&track->certainty, r);
-  Brightness brightness = brightness_rows (blender, r);
+  const gint16 *predicted = swf_plane_row (&track->last_residue, t);
+  gint16 *residues = swf_plane_row (&track->residue, t);
 
-  for (int y = 2 * r; y < MIN (2 * r + 2, track->input.height); y++)
+  for (int y = rows.top; y < rows.bottom; y++)
     memcpy (swf_plane_row (&track->estimate, y),
         swf_plane_row (from_input ? &track->input : &track->prediction, y),
         track->input.width * sizeof (gint16));
-  for (int x = 0; x < blender->n; x += V_LANES32) {
-    VF32 residue = from_input ? v_splat_f32 (SWF_PLANE_MAX) : load_spaced (predicted, x, 0);
-
-    v_store_u32_as_u16 (residues + x, v_to_sample (residue, SWF_PLANE_MAX));
-    if (!track->idle)
-      store_certainty (certainties + x, blender,
-          noise_variance (blender, brightness, x) * (residue * (1.0f / SWF_PLANE_MAX)));
-  }
+  for (int x = 0; x < blender->n_tiles; x += V_LANES16)
+    v_store_i16 (
+        residues + x, from_input ? v_splat_i16 (SWF_PLANE_MAX) : v_load_i16 (predicted + x));
 }
 
 static void
-finish_row (const SwfTrack *track, int r)
+finish_cell_row (const SwfTrack *track, int r)
 {
   gint16 *upper = swf_plane_row (&track->estimate, 2 * r),
          *lower = swf_plane_row (&track->estimate, 2 * r + 1);
@@ -372,42 +417,36 @@ finish_row (const SwfTrack *track, int r)
   for (int x = 0; x < n; x += V_LANES32)
     store_cell_means (coarse + x, v_load_i16 (upper + 2 * x), v_load_i16 (lower + 2 * x));
   swf_plane_extend (coarse, n);
-  swf_plane_extend (swf_plane_row (&track->residue, r), n);
-  swf_plane_extend (swf_plane_row (&track->certainty, r), n);
 }
 
 static gboolean
-is_new (const Blender *blender, int r)
+is_new (const Blender *blender, SwfBand rows)
 {
-  const SwfTrack *track = blender->track;
-
-  return blender->blend->mode == SWF_BLEND_ALL ||
-      (blender->blend->mode == SWF_BLEND_CHANGED_ROWS &&
-          (track->changed[2 * r] || track->changed[MIN (2 * r + 1, track->input.height - 1)]));
+  if (blender->blend->mode == SWF_BLEND_CHANGED_ROWS)
+    return memchr (blender->track->changed + rows.top, TRUE, rows.bottom - rows.top) != NULL;
+  return blender->blend->mode == SWF_BLEND_ALL;
 }
 
 static void
-blend_band (const SwfTrack *track, const SwfTrack *luma, const SwfBlend *blend, SwfBand band,
+blend_band (const SwfTrack *track, const SwfPlane *brightness, const SwfBlend *blend, SwfBand band,
     gpointer scratch)
 {
-  Blender blender = { track, luma, blend, track->coarse.width };
-  SwfBand rows = swf_plane_band (&track->coarse, band, track->y_subsampling + 1);
-  int compared = G_MININT, weighed = G_MININT; /* the next rows to be */
+  Blender blender = { track, brightness, blend,
+    swf_plane_band (&track->residue, band, track->y_subsampling + 2), track->residue.width,
+    track->coarse.width, G_MININT, G_MININT, G_MININT };
 
-  start (&blender, scratch);
-  for (int r = rows.top; r < rows.bottom; r++) {
-    if (is_new (&blender, r)) {
-      for (weighed = MAX (weighed, r - 1); weighed <= r + 1; weighed++) {
-        for (compared = MAX (compared, weighed - REACH); compared <= weighed + REACH; compared++)
-          compare_row (&blender, compared);
-        weigh_row (&blender, weighed, weighed >= r && weighed < rows.bottom);
-      }
-      for (int y = 2 * r; y < MIN (2 * r + 2, track->input.height); y++)
-        update_row (&blender, y);
-    } else {
-      copy_row (&blender, r, blend->mode == SWF_BLEND_RESTART);
-    }
-    finish_row (track, r);
+  lay_out (&blender, scratch);
+  take_settings (&blender, blend);
+  for (int t = blender.own.top; t < blender.own.bottom; t++) {
+    SwfBand rows = { SWF_TILE_SIZE * t, MIN (SWF_TILE_SIZE * (t + 1), track->input.height) };
+
+    if (is_new (&blender, rows))
+      blend_tile_row (&blender, t, rows);
+    else
+      copy_tile_row (&blender, t, rows, blend->mode == SWF_BLEND_RESTART);
+    for (int y = rows.top; y < rows.bottom; y += 2)
+      finish_cell_row (track, y / 2);
+    finish_tile_row (&blender, t);
   }
 }
 

@@ -38,6 +38,13 @@ store_cell_means (gint16 *to, VI16 upper, VI16 lower)
   v_store_u32_as_u16 (to, (VU32) ((sum_cells (upper, lower) + 2) >> 2) & 0xffff);
 }
 
+V_INLINE void
+store_interleaved (gint16 *to, VU16 even, VU16 odd)
+{
+  v_store_u32 (to, v_widen_low_u16 (even) | v_widen_low_u16 (odd) << 16);
+  v_store_u32 (to + V_LANES16, v_widen_high_u16 (even) | v_widen_high_u16 (odd) << 16);
+}
+
 /* Enlarges a row of n cells to 2n samples, and up to two vectors more. Overwrites the cell on
  * either side of the row. */
 V_INLINE void
@@ -50,7 +57,6 @@ widen_cells (gint16 *to, gint16 *cells, int n)
     VU16 even = (VU16) toward_next_cell (own, v_load_i16 (cells + x - 1));
     VU16 odd = (VU16) toward_next_cell (own, v_load_i16 (cells + x + 1));
 
-    v_store_u32 (to + 2 * x, v_widen_low_u16 (even) | v_widen_low_u16 (odd) << 16);
-    v_store_u32 (to + 2 * x + V_LANES16, v_widen_high_u16 (even) | v_widen_high_u16 (odd) << 16);
+    store_interleaved (to + 2 * x, even, odd);
   }
 }

@@ -10,6 +10,8 @@ enum {
   PATCHES_WITH_HISTORY = 1024,
   /* In small pictures, a patch for this many samples. */
   SAMPLES_PER_PATCH = 24,
+  /* Patches side by side share their cache lines. */
+  PATCHES_IN_A_RUN = 4,
   /* A frame repeats the last if no more than one row in this many differs, as under a clock. */
   ROWS_PER_CHANGED_ROW = 4,
   /* After this many such frames, it is a still picture in which something small goes on. */
@@ -18,6 +20,8 @@ enum {
 
 /* Less noise than this, in 8-bit levels, is left alone. */
 static const float min_deviation = 0.2f;
+/* Colour has less fine detail than luma, so more of what looks like noise is noise. */
+static const float chroma_boost = 1.15f;
 
 typedef struct {
   SwfPatch *patches;
@@ -58,17 +62,22 @@ lay_out (Denoiser *self, const SwfImage *image, guint8 *memory)
   for (int c = 0; c < self->n_tracks; c++) {
     const SwfChannel *channel = &image->channels[c];
     SwfTrack *track = &self->tracks[c];
-    SwfPlane *of_samples[] = { &track->input, &track->estimate, &track->prediction };
-    SwfPlane *of_cells[] = { &track->residue, &track->predicted_residue, &track->coarse,
-      &track->certainty };
+    int width = channel->width, height = channel->height;
+    int cells_wide = swf_subsample (width, 1), cells_high = swf_subsample (height, 1);
+    int tiles_wide = swf_subsample (width, 2), tiles_high = swf_subsample (height, 2);
 
     track->x_subsampling = channel->x_subsampling;
     track->y_subsampling = channel->y_subsampling;
-    for (gsize i = 0; i < G_N_ELEMENTS (of_samples); i++)
-      *of_samples[i] = take_plane (&arena, channel->width, channel->height);
-    for (gsize i = 0; i < G_N_ELEMENTS (of_cells); i++)
-      *of_cells[i] = take_plane (
-          &arena, swf_subsample (channel->width, 1), swf_subsample (channel->height, 1));
+    track->input = take_plane (&arena, width, height);
+    track->estimate = take_plane (&arena, width, height);
+    track->prediction = take_plane (&arena, width, height);
+    track->coarse = take_plane (&arena, cells_wide, cells_high);
+    track->coarse_noise = take_plane (&arena, cells_wide, cells_high);
+    track->residue = take_plane (&arena, tiles_wide, tiles_high);
+    track->last_residue = take_plane (&arena, tiles_wide, tiles_high);
+    track->certainty = take_plane (&arena, cells_wide, tiles_high);
+    if (c == 0)
+      track->brightness = take_plane (&arena, tiles_wide, tiles_high);
     track->checksums = swf_arena_take (&arena, channel->height * sizeof *track->checksums);
     track->changed = swf_arena_take (&arena, channel->height);
     self->analyses[c].patches = swf_arena_take (&arena, SWF_MAX_PATCHES * sizeof (SwfPatch));
@@ -172,13 +181,16 @@ swap_planes (SwfPlane *a, SwfPlane *b)
   *b = kept;
 }
 
-static void
-predict_no_motion (Denoiser *self)
+/* The residue stays where it is: it is smooth and only steers gains, so moving it gains nothing. */
+static gboolean
+predict (Denoiser *self, gboolean with_motion)
 {
   for (SwfTrack *track = self->tracks; track < self->tracks + self->n_tracks; track++) {
-    swap_planes (&track->estimate, &track->prediction);
-    swap_planes (&track->residue, &track->predicted_residue);
+    swap_planes (&track->residue, &track->last_residue);
+    if (!with_motion)
+      swap_planes (&track->estimate, &track->prediction);
   }
+  return !with_motion || follow_motion (self);
 }
 
 /* Spreads patches evenly, in rows, and elsewhere in each frame. They do not keep to a codec's grid.
@@ -189,12 +201,18 @@ place_patches (Analysis *analysis, const SwfPlane *plane, int most, guint32 seed
   int width = plane->width - SWF_PATCH_SIZE + 1, height = plane->height - SWF_PATCH_SIZE + 1;
   int n = width > 0 && height > 0 ? CLAMP (width * height / SAMPLES_PER_PATCH, 1, most) : 0;
 
+  int spacing = MIN (SWF_PATCH_SIZE, width / (2 * PATCHES_IN_A_RUN)),
+      n_runs = (n + PATCHES_IN_A_RUN - 1) / PATCHES_IN_A_RUN;
+
   for (int i = 0; i < n; i++) {
     /* Steps of the golden ratio never bunch up. */
-    guint32 across = (i + seed * 0x2545f491) * 0x9e3779b9, down = seed * 0xc13fa9a9;
+    guint32 run = i / PATCHES_IN_A_RUN;
+    guint32 across = (run + seed * 0x2545f491) * 0x9e3779b9, down = seed * 0xc13fa9a9;
 
-    analysis->patches[i].x = (int) ((guint64) across * width >> 32);
-    analysis->patches[i].y = (int) ((((guint64) i << 32) + down) * height >> 32) / n;
+    analysis->patches[i].x =
+        (int) ((guint64) across * (width - (PATCHES_IN_A_RUN - 1) * spacing) >> 32) +
+        i % PATCHES_IN_A_RUN * spacing;
+    analysis->patches[i].y = (int) ((((guint64) run << 32) + down) * height >> 32) / n_runs;
   }
   analysis->n_patches = n;
 }
@@ -209,7 +227,7 @@ measure_band (gpointer data, SwfBand band, gpointer scratch)
     const Analysis *analysis = &self->analyses[c];
 
     swf_patch_funcs ()->measure (analysis->patches, MIN (band.top, analysis->n_patches),
-        MIN (band.bottom, analysis->n_patches), &self->tracks[c], &self->tracks[0].input);
+        MIN (band.bottom, analysis->n_patches), &self->tracks[c], &self->tracks[0].brightness);
   }
 }
 
@@ -270,7 +288,7 @@ plan_blends (Denoiser *self, gboolean repeat)
 
   for (int c = 0; c < self->n_tracks; c++) {
     Analysis *analysis = &self->analyses[c];
-    float strength = settings->strength * (c > 0 ? settings->chroma_strength : 1);
+    float strength = settings->strength * (c > 0 ? chroma_boost * settings->chroma_strength : 1);
     SwfNoise noise = analysis->noise;
 
     if (settings->sigma > 0)
@@ -279,6 +297,7 @@ plan_blends (Denoiser *self, gboolean repeat)
     if (c == 0)
       settings->noise_level = sqrtf (noise.variance);
     self->tracks[c].idle = strength * sqrtf (noise.variance) < min_deviation;
+    analysis->blend.follows_motion = settings->motion;
     analysis->blend.noise = swf_noise_scales (&noise, strength);
     analysis->blend.mode = self->age == 0 || self->tracks[c].idle ? SWF_BLEND_RESTART
         : repeat                                                  ? SWF_BLEND_CHANGED_ROWS
@@ -289,28 +308,13 @@ plan_blends (Denoiser *self, gboolean repeat)
 }
 
 static void
-blend_luma_band (gpointer data, SwfBand band, gpointer scratch)
+blend_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const Denoiser *self = data;
 
-  swf_blend_funcs ()->blend (self->tracks, self->tracks, &self->analyses[0].blend, band, scratch);
-}
-
-static void
-find_noise (const Denoiser *self, int c, SwfBand band)
-{
-  if (!self->tracks[c].idle)
-    swf_window_funcs ()->find_noise (&self->tracks[c], &self->analyses[c].blend.noise, band);
-}
-
-static void
-blend_chroma_band (gpointer data, SwfBand band, gpointer scratch)
-{
-  const Denoiser *self = data;
-
-  for (int c = 1; c < self->n_tracks; c++)
+  for (int c = 0; c < self->n_tracks; c++)
     swf_blend_funcs ()->blend (
-        &self->tracks[c], self->tracks, &self->analyses[c].blend, band, scratch);
+        &self->tracks[c], &self->tracks[0].brightness, &self->analyses[c].blend, band, scratch);
 }
 
 static void
@@ -319,7 +323,8 @@ find_noise_band (gpointer data, SwfBand band, gpointer scratch)
   const Denoiser *self = data;
 
   for (int c = 0; c < self->n_tracks; c++)
-    find_noise (self, c, band);
+    if (!self->tracks[c].idle)
+      swf_window_funcs ()->find_noise (&self->tracks[c], &self->analyses[c].blend.noise, band);
 }
 
 static void
@@ -353,9 +358,7 @@ denoise (gpointer state, const SwfTask *task, GError **error)
 
   gboolean repeat = self->age > 0 && is_repeat (self);
 
-  if (self->age == 0 || repeat || !task->settings->motion || all_idle (self))
-    predict_no_motion (self);
-  else if (!follow_motion (self))
+  if (!predict (self, task->settings->motion && self->age > 0 && !repeat && !all_idle (self)))
     return FALSE;
   if (!repeat && !analyze (self))
     return FALSE;
@@ -363,9 +366,8 @@ denoise (gpointer state, const SwfTask *task, GError **error)
   if (self->age == 0)
     self->near_repeats = 0;
   self->age = self->age == G_MAXINT - 1 ? G_MAXINT / 2 : self->age + !repeat;
-  return run_on_rows (self, blend_luma_band, 12) &&
-      (self->n_tracks == 1 || run_on_rows (self, blend_chroma_band, 24)) &&
-      run_on_rows (self, find_noise_band, 12) && run_on_rows (self, write_band, 2);
+  return run_on_rows (self, blend_band, 12) && run_on_rows (self, find_noise_band, 12) &&
+      run_on_rows (self, write_band, 2);
 }
 
 static void
@@ -387,6 +389,13 @@ static gboolean
 is_passthrough (const SwfSettings *settings)
 {
   return settings->strength == 0;
+}
+
+/* Windows look 10 samples of chroma away. The rest lets things move in before they are wanted. */
+static int
+reach (const SwfSettings *settings)
+{
+  return 32;
 }
 
 static const SwfOptionSpec options[] = {
@@ -414,4 +423,5 @@ const SwfEffect swf_denoise_effect = {
   .clear = clear,
   .forget = forget,
   .is_passthrough = is_passthrough,
+  .reach = reach,
 };

@@ -64,6 +64,22 @@ ycocg_to_rgb (gint16 *const rows[3], int width)
   }
 }
 
+/* One row of a tile stands for all four. */
+static void
+store_brightness (const SwfPlane *brightness, const gint16 *row, int t)
+{
+  gint16 *to = swf_plane_row (brightness, t);
+  VI16 ones = v_splat_i16 (1);
+
+  for (int x = 0; x < brightness->width; x += V_LANES32) {
+    VU32 left = (VU32) v_dot_pairs (v_load_i16 (row + SWF_TILE_SIZE * x), ones);
+    VU32 right = (VU32) v_dot_pairs (v_load_i16 (row + SWF_TILE_SIZE * x + V_LANES16), ones);
+
+    v_store_u32_as_u16 (
+        to + x, (v_even_u32 (left, right) + v_odd_u32 (left, right)) / SWF_TILE_SIZE);
+  }
+}
+
 static void
 finish_input_row (const SwfTrack *track, int y)
 {
@@ -71,6 +87,9 @@ finish_input_row (const SwfTrack *track, int y)
   VU32 hash = (VU32) v_lane_numbers ();
 
   swf_plane_extend (row, track->input.width);
+  if (track->brightness.data &&
+      y == MIN (y / SWF_TILE_SIZE * SWF_TILE_SIZE + 1, track->input.height - 1))
+    store_brightness (&track->brightness, row, y / SWF_TILE_SIZE);
   for (int x = 0; x < track->input.width; x += V_LANES16)
     hash = (hash ^ hash >> 15 ^ v_load_u32 (row + x)) * 0x9e3779b1;
 
@@ -133,7 +152,7 @@ correction_row (Composer *composer, int r)
   if (r > composer->newest) {
     const gint16 *upper = swf_plane_row (&track->prediction, 2 * r);
     const gint16 *lower = swf_plane_row (&track->prediction, 2 * r + 1);
-    const gint16 *coarse = swf_plane_row (&track->predicted_residue, r);
+    const gint16 *coarse = swf_plane_row (&track->coarse_noise, r);
     gint16 *cells = composer->cells;
 
     for (int x = 0; x < n; x += V_LANES32)
@@ -162,10 +181,16 @@ compose_row (Composer *composer, int y)
   const gint16 *below = correction_row (composer, (y + 1) / 2);
   const gint16 *own = y % 2 ? above : below, *next = y % 2 ? below : above;
 
-  for (int x = 0; x < width; x += V_LANES16)
+  const gint16 *next_estimate = swf_plane_row (&track->estimate, y + 2),
+               *next_noise = swf_plane_row (&track->prediction, y + 5);
+
+  for (int x = 0; x < width; x += V_LANES16) {
+    __builtin_prefetch (next_estimate + x, 0, 2);
+    __builtin_prefetch (next_noise + x, 0, 2);
     v_store_i16 (result + x,
         v_adds_i16 (v_subs_i16 (v_load_i16 (estimate + x), v_load_i16 (noise + x)),
             toward_next_cell (v_load_i16 (own + x), v_load_i16 (next + x))));
+  }
   return result;
 }
 

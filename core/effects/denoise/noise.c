@@ -8,12 +8,20 @@
 /* How many of a patch's 63 terms each band has. */
 static const float band_sizes[SWF_N_BANDS] = { 8, 13, 21, 21 };
 
-/* The share of patches that count as quiet, in a picture and in the surprise. */
-static const float quiet_in_picture = 0.1f;
-static const float quiet_in_surprise = 0.25f;
-/* A tone is measured on at least this many halves, and trusted half with this many patches. */
+/* The share of patches that count as quiet, in a picture and in the surprise; at least this many
+ * halves; and none louder than this many times the quietest. */
+static const float quiet_in_picture = 0.12f;
+static const float quiet_in_surprise = 0.4f;
 static const float min_quiet = 6.0f;
+static const float max_quiet_spread = 1.4f;
+/* What is added to that when the finest band is gone altogether. */
+static const float codec_spread = 5.0f;
+/* A patch is plain if it is no louder than this many times the noise of its tone. */
+static const float plain_limit = 1.2f;
+/* The measure of a tone has a weight of 1 for this many plain patches. That of a well measured
+ * neighbour has up to a quarter of the second number. */
 static const float tone_trust = 20.0f;
+static const float neighbor_trust = 5.0f;
 /* The variance grows by at most this factor from one tone to the next. More is detail. */
 static const float max_tone_step = 1.4f;
 /* Below these shares of noisy patches, among those that are not clipped and among all, the
@@ -21,28 +29,31 @@ static const float max_tone_step = 1.4f;
 static const float min_noisy_share = 0.25f;
 static const float min_noisy_share_of_all = 0.03f;
 /* Patches this far below the lower quartile lie under an overlay, or are mostly clipped. */
-static const float too_quiet = 0.2f;
-/* In a single picture, a band may exceed the next finer one by this factor, times a power of the
- * step after that. More is detail: blur and compression take the finest bands first. */
-static const float max_band_step = 1.05f;
-static const float band_step_power = 0.7f;
-/* The weakest band that is believed, relative to the mean. */
-static const float min_band = 0.1f;
+static const float too_quiet = 0.35f;
+/* A coarse band may exceed the next finer one by a power of the fall from there to the finest. More
+ * is detail, for blur and compression take the finest bands first. */
+static const float middle_band_power = 2.0f;
+static const float coarse_band_power = 0.5f;
+/* No term is taken to have less noise than this, relative to the mean. Where a codec has taken the
+ * finest noise from plain patches, it has left errors of that kind around edges. */
+static const float min_band = 0.6f;
 /* The share of a frame's measurement that is taken over: at rest, and for each unit of relative
  * change in the deviation. */
 static const float calm_rate = 0.08f;
 static const float change_rate = 1.2f;
 static const float max_rate = 0.6f;
 /* A term's size in noise deviations, times this, is what windows compare. */
-static const float fine_sensitivity = 11.0f;
-static const float coarse_sensitivity = 13.0f;
-static const float lowest_boost = 1.15f;
+static const float fine_sensitivity = 12.0f;
+static const float coarse_sensitivity = 14.0f;
+/* The two slopes of a window are more often picture than its other terms. */
+static const float slope_boost = 1.15f;
 
 typedef struct {
   const SwfPatch *patches;
   int n;
   gboolean of_surprise;
   float *scratch;
+  float spread; /* of loudness, among quiet patches */
 } Survey;
 
 /* The value of rank k. Reorders the values. */
@@ -102,12 +113,14 @@ tone_of (const SwfPatch *patch)
   return CLAMP ((int) patch->brightness / SWF_TONE_WIDTH, 0, SWF_N_TONES - 1);
 }
 
+/* Of the two finest bands, which detail raises least. */
 static float
-total_loudness (const Survey *survey, const SwfPatch *patch)
+fine_loudness (const Survey *survey, const SwfPatch *patch)
 {
   const SwfSpectrum *spectrum = spectrum_of (survey, patch);
 
-  return loudness (spectrum->halves[0]) + loudness (spectrum->halves[1]);
+  return spectrum->halves[0][3] + spectrum->halves[1][3] +
+      0.5f * (spectrum->halves[0][2] + spectrum->halves[1][2]);
 }
 
 static gboolean
@@ -131,7 +144,7 @@ sort_by_tone (const Survey *survey, guint16 *order, int *starts)
   guint8 tones[SWF_MAX_PATCHES];
 
   for (int i = 0; i < survey->n; i++) {
-    survey->scratch[n] = total_loudness (survey, &patches[i]);
+    survey->scratch[n] = fine_loudness (survey, &patches[i]);
     n += patches[i].kind == SWF_PATCH_NOISY;
   }
 
@@ -140,7 +153,7 @@ sort_by_tone (const Survey *survey, guint16 *order, int *starts)
   memset (starts, 0, (SWF_N_TONES + 1) * sizeof *starts);
   for (int i = 0; i < survey->n; i++) {
     gboolean usable =
-        patches[i].kind == SWF_PATCH_NOISY && total_loudness (survey, &patches[i]) >= floor;
+        patches[i].kind == SWF_PATCH_NOISY && fine_loudness (survey, &patches[i]) >= floor;
 
     tones[i] = usable ? tone_of (&patches[i]) : SWF_N_TONES;
     if (usable)
@@ -173,6 +186,15 @@ measure_quietest (
   float limit =
       select_rank (survey->scratch, 2 * n, MIN ((int) MAX (share * 2 * n, min_quiet), 2 * n - 1));
 
+  int n_quiet = 0;
+
+  for (int i = 0; i < 2 * n; i++) {
+    survey->scratch[n_quiet] = scores[i];
+    n_quiet += scores[i] <= limit;
+  }
+  /* Where few patches are free of detail, the quietest share is not all quiet. */
+  limit = MIN (limit,
+      survey->spread * select_rank (survey->scratch, n_quiet, MIN (n_quiet / 10 + 2, n_quiet - 1)));
   memset (bands, 0, SWF_N_BANDS * sizeof *bands);
   for (int i = 0; i < 2 * n; i++) {
     if (scores[i] > limit)
@@ -192,33 +214,48 @@ measure_quietest (
     bands[band] = MAX (bands[band] / weights, 1e-4f);
 }
 
-/* Tones with few patches lean on the others, and those with only detailed ones are held down. */
-static void
-tame_tones (float *tones, const int *starts)
+/* How many patches are no louder than noise of this loudness would often be. */
+static int
+count_plain (const Survey *survey, const guint16 *order, int n, float expected)
 {
-  float measured[SWF_N_TONES], counts[SWF_N_TONES];
+  int count = 0;
 
-  for (int t = 0; t < SWF_N_TONES; t++) {
-    counts[t] = starts[t + 1] - starts[t];
-    measured[t] = tones[t];
+  for (int i = 0; i < n; i++) {
+    const SwfSpectrum *spectrum = spectrum_of (survey, &survey->patches[order[i]]);
+
+    count += loudness (spectrum->halves[0]) + loudness (spectrum->halves[1]) <
+        2 * plain_limit * expected;
   }
+  return count;
+}
+
+/* Tones with few plain patches lean on the others, and are held down by them. */
+static void
+tame_tones (float *tones, const float *counts)
+{
+  float logs[SWF_N_TONES], total = 0;
+
   for (int t = 0; t < SWF_N_TONES; t++)
+    total += counts[t];
+  for (int t = 0; t < SWF_N_TONES; t++) {
+    logs[t] = logf (tones[t]);
     for (int other = 0; other < SWF_N_TONES; other++) {
       /* Clipping quietens the outermost tones, which says nothing about the rest. */
       gboolean outermost = other == 0 || other == SWF_N_TONES - 1;
 
-      if (counts[other] >= (outermost ? starts[SWF_N_TONES] / 2.0f : tone_trust))
-        measured[t] = MIN (measured[t], tones[other] * powf (max_tone_step, ABS (t - other)));
+      if (counts[other] > (outermost ? total / 2 : tone_trust))
+        logs[t] = MIN (logs[t], logf (tones[other]) + logf (max_tone_step) * ABS (t - other));
     }
+  }
   for (int t = 0; t < SWF_N_TONES; t++) {
-    float sum = 0, weights = 0;
+    float sum = 0, weights = 1e-9f;
 
     for (int other = 0; other < SWF_N_TONES; other++) {
       float weight = other == t ? counts[t] / tone_trust
-                                : counts[other] / (counts[other] + 4 * tone_trust) /
-              (float) (1 << 2 * ABS (t - other)) * 4;
+                                : neighbor_trust * counts[other] /
+              (counts[other] + 4 * tone_trust) / (1 << 2 * ABS (t - other));
 
-      sum += weight * logf (measured[other]);
+      sum += weight * logs[other];
       weights += weight;
     }
     tones[t] = expf (sum / weights);
@@ -239,18 +276,23 @@ normalize (SwfNoise *noise)
 }
 
 static SwfNoise
-measure (const Survey *survey)
+measure (Survey *survey)
 {
   SwfNoise noise = swf_noise_white (1);
   guint16 order[SWF_MAX_PATCHES];
   int starts[SWF_N_TONES + 1];
-  float tones[SWF_N_TONES];
+  float tones[SWF_N_TONES], trusted[SWF_N_TONES] = { 0 };
 
   sort_by_tone (survey, order, starts);
 
   int n = starts[SWF_N_TONES];
 
+  survey->spread = max_quiet_spread;
   measure_quietest (noise.bands, survey, order, n, noise.tones);
+  /* A codec that has taken the finest noise has also left more of the rest in some patches than in
+   * others. */
+  if (survey->of_surprise)
+    survey->spread += codec_spread * MAX (0.9f - noise.bands[3] / noise.bands[2], 0);
   for (int t = 0; t < SWF_N_TONES; t++) {
     float bands[SWF_N_BANDS];
 
@@ -261,9 +303,11 @@ measure (const Survey *survey)
     /* Detail raises the coarse bands; compression lets the fine ones through where noise is strong.
      */
     tones[t] = MIN ((bands[0] + bands[1]) / (noise.bands[0] + noise.bands[1]),
-        (bands[2] + bands[3]) / (noise.bands[2] + noise.bands[3]));
+        (0.4f * bands[2] + bands[3]) / (0.4f * noise.bands[2] + noise.bands[3]));
+    trusted[t] = count_plain (
+        survey, order + starts[t], starts[t + 1] - starts[t], tones[t] * loudness (noise.bands));
   }
-  tame_tones (tones, starts);
+  tame_tones (tones, trusted);
   measure_quietest (noise.bands, survey, order, n, tones);
   noise.variance = 0;
   for (int t = 0; t < SWF_N_TONES; t++) {
@@ -279,11 +323,11 @@ limit_coarse_bands (SwfNoise *noise)
 {
   float *bands = noise->bands;
 
-  for (int band = SWF_N_BANDS - 3; band >= 0; band--) {
-    float finer_step = MAX (bands[band + 1] / bands[band + 2], 1);
+  for (int band = 1; band >= 0; band--) {
+    float fall = MAX (bands[band + 1] / bands[SWF_N_BANDS - 1], 1);
 
-    bands[band] =
-        MIN (bands[band], bands[band + 1] * max_band_step * powf (finer_step, band_step_power));
+    bands[band] = MIN (
+        bands[band], bands[band + 1] * powf (fall, band ? middle_band_power : coarse_band_power));
   }
   normalize (noise);
 }
@@ -319,7 +363,7 @@ swf_noise_measure (const SwfPatch *patches, int n, gboolean has_history, float *
     noise.bands[band] =
         MIN (surprise.bands[band] * surprise.variance, picture.bands[band] * picture.variance) /
         noise.variance;
-  normalize (&noise);
+  limit_coarse_bands (&noise);
   return noise;
 }
 
@@ -337,7 +381,8 @@ swf_noise_update (SwfNoise *noise, const SwfNoise *measured, int age)
 {
   float before = sqrtf (noise->variance), now = sqrtf (measured->variance);
   float change = fabsf (now - before) / (MAX (now, before) + 1e-6f);
-  float rate = MAX (MIN (calm_rate + change_rate * change, max_rate), MIN (1.5f / (age + 1), 1));
+  float rate =
+      MAX (MIN (calm_rate + change_rate * change, max_rate), MIN ((1.5f + change) / (age + 1), 1));
   /* A clean frame has no spectrum to speak of. */
   float band_rate = rate * now / (rate * now + (1 - rate) * before + 1e-6f);
 
@@ -406,7 +451,7 @@ swf_noise_scales (const SwfNoise *noise, float strength)
       float deviation = sqrtf (term_variance (noise, lines[u], lines[v])) / (1 << level);
 
       factors[level][term] = (level ? coarse_sensitivity : fine_sensitivity) *
-          (u + v == 1 ? lowest_boost : 1) /
+          (u + v == 1 ? slope_boost : 1) /
           (deviation * (u % 2 ? SWF_ODD_TERM_GAIN : 1) * (v % 2 ? SWF_ODD_TERM_GAIN : 1));
       largest = MAX (largest, factors[level][term]);
     }

@@ -35,7 +35,7 @@ typedef struct {
 
 typedef enum {
   SWF_PATCH_NOISY, /* it may hold noise, as well as detail */
-  SWF_PATCH_CLEAN, /* flat, or drawn like text: there is no noise here */
+  SWF_PATCH_CLEAN, /* flat, a pattern, or drawn like text: there is no noise here */
   SWF_PATCH_CLIPPED, /* clean, but black or white, which noisy video can be too */
 } SwfPatchKind;
 

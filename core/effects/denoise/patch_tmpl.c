@@ -6,9 +6,18 @@ enum { SIZE = SWF_PATCH_SIZE, AREA = SIZE * SIZE };
 
 /* Rounding to 8 bits leaves a variance of 1/12 on a smooth gradient. */
 static const float flat_variance = 0.13f;
-/* Noise of deviation s makes about 0.4 / s of neighbours equal. A patch is drawn if more than
- * this share, plus 1 / s, are. */
-static const float drawn_share = 0.25f;
+/* Where four neighbours a b / c d lie on a gradient or along a stroke, a - b - c + d is within one
+ * level of zero. If noise gives it a deviation of s, that holds for a share of 1.2 / s. A patch is
+ * drawn if it holds for this share more. */
+static const float drawn_share = 0.35f;
+/* Fine detail as bold as this is a pattern if it lies in few terms; the kurtosis of noise is 3. */
+static const float bold_variance = 100.0f;
+static const float max_kurtosis = 5.5f;
+static const float stripe_coherence = 0.8f;
+/* No camera has more noise than this. */
+static const float max_variance = 3600.0f;
+/* Moving the estimate smooths its noise, and the search favours vectors under which it matches. */
+static const float residue_share = 0.85f;
 /* Black and white, in either range, with room for the ringing of a codec. */
 static const float darkest = 24.0f;
 static const float brightest = 230.0f;
@@ -47,6 +56,7 @@ transform_line (VF32 *line, int step)
 
 typedef struct {
   VF32 mean, halves[2][SWF_N_BANDS];
+  VF32 fine_variance, fine_kurtosis; /* over the terms of the two finest bands */
 } Spectra;
 
 /* Overwrites the samples. */
@@ -54,6 +64,8 @@ static Spectra
 analyze (VF32 *samples)
 {
   Spectra spectra = { 0 };
+  VF32 squares = { 0 }, fourths = { 0 };
+  float n_fine = 0;
   int counts[2][SWF_N_BANDS] = { 0 };
 
   for (int i = 0; i < SIZE; i++)
@@ -64,10 +76,18 @@ analyze (VF32 *samples)
 #pragma GCC unroll 64
   for (int i = 1; i < AREA; i++) {
     int u = i % SIZE, v = i / SIZE;
+    VF32 square = samples[i] * samples[i];
 
-    spectra.halves[(u + v) % 2][swf_band_of (u, v)] += samples[i] * samples[i];
+    spectra.halves[(u + v) % 2][swf_band_of (u, v)] += square;
     counts[(u + v) % 2][swf_band_of (u, v)]++;
+    if (swf_band_of (u, v) >= SWF_N_BANDS - 2) {
+      squares += square;
+      fourths += square * square;
+      n_fine++;
+    }
   }
+  spectra.fine_variance = squares / n_fine;
+  spectra.fine_kurtosis = fourths * n_fine / (squares * squares + 1e-6f);
   for (int half = 0; half < 2; half++)
     for (int band = 0; band < SWF_N_BANDS; band++)
       spectra.halves[half][band] *= 1.0f / counts[half][band];
@@ -96,39 +116,59 @@ load_patches (VF32 *samples, const SwfPlane *plane, const SwfPatch *patches, int
   }
 }
 
-/* Positive where too many neighbours are equal for differences of this size to be noise. */
+/* Positive where a patch is drawn. */
 static VF32
 drawnness (const VF32 *samples)
 {
-  const float share = 1.0f / (2 * SIZE * (SIZE - 1));
-  VF32 unequal = { 0 }, squares = { 0 };
+  const float share = 1.0f / ((SIZE - 1) * (SIZE - 1));
+  VF32 smooth = { 0 }, squares = { 0 };
 
-  for (int line = 0; line < SIZE; line++)
-    for (int i = 1; i < SIZE; i++) {
-      VF32 across = samples[line * SIZE + i] - samples[line * SIZE + i - 1];
-      VF32 down = samples[i * SIZE + line] - samples[(i - 1) * SIZE + line];
+  for (int y = 0; y < SIZE - 1; y++)
+    for (int x = 0; x < SIZE - 1; x++) {
+      const VF32 *at = samples + y * SIZE + x;
+      VF32 twist = v_abs_f32 (at[0] - at[1] - at[SIZE] + at[SIZE + 1]);
 
-      across *= across;
-      down *= down;
-      squares += across + down;
-      unequal += v_min_f32 (across, v_splat_f32 (1)) + v_min_f32 (down, v_splat_f32 (1));
+      squares += twist * twist;
+      smooth += v_clamp_f32 (2 - twist, 0, 1);
     }
-  return (1 - drawn_share - unequal * share) * v_sqrt (squares * share) - 1;
+  /* Bars have no twist at all. */
+  return v_max_f32 (
+      (smooth * share - drawn_share) * v_sqrt (squares * share) - 1.2f, 0.5f - squares);
 }
 
-/* The mean of four samples spread over a square. */
-static float
-sample_square (const SwfPlane *plane, int x, int y, int width, int height)
+/* Positive where a patch is bold and all its slopes lie along one line, as in stripes. */
+static VF32
+stripedness (const VF32 *samples)
 {
-  const gint16 *upper = swf_plane_row (plane, y + height / 4) + x;
-  const gint16 *lower = swf_plane_row (plane, y + 3 * height / 4) + x;
+  VF32 xx = { 0 }, xy = { 0 }, yy = { 0 };
 
-  return 0.25f *
-      (upper[width / 4] + upper[3 * width / 4] + lower[width / 4] + lower[3 * width / 4]);
+  for (int y = 0; y < SIZE - 1; y++)
+    for (int x = 0; x < SIZE - 1; x++) {
+      const VF32 *at = samples + y * SIZE + x;
+      VF32 falling = at[SIZE + 1] - at[0], rising = at[1] - at[SIZE];
+
+      xx += falling * falling;
+      xy += falling * rising;
+      yy += rising * rising;
+    }
+  return v_min_f32 (xx + yy - 4 * bold_variance * (SIZE - 1) * (SIZE - 1),
+      (xx - yy) * (xx - yy) + 4 * xy * xy - stripe_coherence * (xx + yy) * (xx + yy));
+}
+
+/* The mean of four tiles that are spread over a patch, in a plane 2^shift times as fine. */
+static float
+sample_tiles (const SwfPlane *tiles, const SwfPatch *patch, int x_shift, int y_shift)
+{
+  int sum = 0;
+
+  for (int y = patch->y + SIZE / 4; y < patch->y + SIZE; y += SIZE / 2)
+    for (int x = patch->x + SIZE / 4; x < patch->x + SIZE; x += SIZE / 2)
+      sum += swf_plane_row (tiles, (y << y_shift) / SWF_TILE_SIZE)[(x << x_shift) / SWF_TILE_SIZE];
+  return sum / 4.0f;
 }
 
 static SwfPatchKind
-classify (const SwfPatch *patch, gboolean drawn)
+classify (const SwfPatch *patch, gboolean drawn, float fine_variance, float fine_kurtosis)
 {
   float variance = 0;
 
@@ -137,6 +177,9 @@ classify (const SwfPatch *patch, gboolean drawn)
 
   gboolean flat = variance < flat_variance * 2 * (SWF_N_BANDS - 1);
 
+  if (fine_variance > max_variance ||
+      (fine_variance > bold_variance && (drawn || fine_kurtosis > max_kurtosis)))
+    return SWF_PATCH_CLEAN;
   if (!flat && !drawn)
     return SWF_PATCH_NOISY;
   return patch->brightness < darkest || patch->brightness > brightest ? SWF_PATCH_CLIPPED
@@ -144,9 +187,9 @@ classify (const SwfPatch *patch, gboolean drawn)
 }
 
 static void
-measure_lanes (SwfPatch *patches, int n, const SwfTrack *track, const SwfPlane *luma)
+measure_lanes (SwfPatch *patches, int n, const SwfTrack *track, const SwfPlane *brightness)
 {
-  int x_shift = track->x_subsampling, y_shift = track->y_subsampling;
+
   VF32 input[AREA], surprise[AREA];
 
   load_patches (input, &track->input, patches, n);
@@ -154,27 +197,28 @@ measure_lanes (SwfPatch *patches, int n, const SwfTrack *track, const SwfPlane *
   for (int i = 0; i < AREA; i++)
     surprise[i] = input[i] - surprise[i];
 
-  VF32 drawn = drawnness (input);
+  VF32 drawn = drawnness (input), striped = stripedness (input);
   Spectra picture = analyze (input), change = analyze (surprise);
 
   for (int lane = 0; lane < n; lane++) {
     SwfPatch *patch = &patches[lane];
-    float residue =
-        sample_square (&track->predicted_residue, patch->x / 2, patch->y / 2, SIZE / 2, SIZE / 2);
-    float scale = SWF_PLANE_MAX / (SWF_PLANE_MAX + MAX (residue, 0));
+    float scale = SWF_PLANE_MAX /
+        (SWF_PLANE_MAX + residue_share * sample_tiles (&track->last_residue, patch, 0, 0));
 
-    patch->mean = patch->brightness = picture.mean[lane];
+    patch->mean = picture.mean[lane];
     patch->predicted_mean = patch->mean - change.mean[lane];
-    if (luma != &track->input)
-      patch->brightness = sample_square (luma, patch->x << x_shift, patch->y << y_shift,
-                              SIZE << x_shift, SIZE << y_shift) /
-          SWF_PLANE_LEVEL;
+    patch->brightness = brightness == &track->brightness
+        ? patch->mean
+        : sample_tiles (brightness, patch, track->x_subsampling, track->y_subsampling) /
+            SWF_PLANE_LEVEL;
     for (int half = 0; half < 2; half++)
       for (int band = 0; band < SWF_N_BANDS; band++) {
         patch->picture.halves[half][band] = picture.halves[half][band][lane];
         patch->surprise.halves[half][band] = change.halves[half][band][lane] * scale;
       }
-    patch->kind = classify (patch, drawn[lane] > 0);
+    patch->kind = striped[lane] > 0 ? SWF_PATCH_CLEAN
+                                    : classify (patch, drawn[lane] > 0, picture.fine_variance[lane],
+                                          picture.fine_kurtosis[lane]);
   }
 }
 
@@ -192,13 +236,13 @@ prefetch_patches (const SwfPatch *patches, int n, const SwfTrack *track)
 }
 
 static void
-measure (SwfPatch *patches, int first, int last, const SwfTrack *track, const SwfPlane *luma)
+measure (SwfPatch *patches, int first, int last, const SwfTrack *track, const SwfPlane *brightness)
 {
   for (int i = first; i < last; i += V_LANES32) {
     int n = MIN (last - i, V_LANES32);
 
     prefetch_patches (patches + i + n, MIN (last - i - n, V_LANES32), track);
-    measure_lanes (patches + i, n, track, luma);
+    measure_lanes (patches + i, n, track, brightness);
   }
 }
 

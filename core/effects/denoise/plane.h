@@ -1,6 +1,6 @@
 /* The denoiser's own pictures: 14-bit samples, whatever the depth and layout of the video.
  *
- * Statistics and gains are kept for each cell, a square of 2x2 samples. */
+ * A cell is a square of 2x2 samples, and a tile one of 4x4. */
 #pragma once
 
 #include "engine/image.h"
@@ -17,6 +17,7 @@ enum {
   SWF_PLANE_MARGIN = 64,
   /* Windows reach this far beyond an edge. */
   SWF_PLANE_MIRROR = 3,
+  SWF_TILE_SIZE = 4,
 };
 
 typedef struct {
@@ -32,10 +33,15 @@ typedef struct {
   SwfPlane estimate; /* the running mean of the frames so far */
   SwfPlane prediction; /* the last estimate, moved; later, the noise that windows found */
   /* For each cell. */
-  SwfPlane residue; /* the share of the noise variance that the estimate has, of SWF_PLANE_MAX */
-  SwfPlane predicted_residue; /* later, the noise that windows found in `coarse` */
   SwfPlane coarse; /* the mean of the estimate */
-  SwfPlane certainty; /* unsigned, and inverse to the standard deviation of the estimate */
+  SwfPlane coarse_noise; /* what windows found in that */
+  /* For each tile: the share of the noise variance that the estimate has, of SWF_PLANE_MAX. */
+  SwfPlane residue, last_residue;
+  /* A cell wide and a tile tall: unsigned, and inverse to the standard deviation of the estimate.
+   */
+  SwfPlane certainty;
+  /* For each tile of luma, and empty in other tracks: about the mean of the input. */
+  SwfPlane brightness;
   /* For each row of the input. */
   guint32 *checksums;
   guint8 *changed;
@@ -94,4 +100,29 @@ static inline gint16 *
 swf_scratch_row (gpointer scratch, const SwfPlane *plane, int index)
 {
   return (gint16 *) scratch + index * plane->stride + SWF_PLANE_MARGIN;
+}
+
+/* Rows that will be needed next. Steps that walk down columns defeat the processor's own fetching
+ * ahead, so they fetch a little of these at each turn of their slowest loop. */
+typedef struct {
+  const char *next, *end;
+} SwfPrefetch;
+
+static inline SwfPrefetch
+swf_prefetch_rows (const SwfPlane *plane, int y, int n)
+{
+  const gint16 *start = plane->data - SWF_PLANE_MARGIN;
+
+  return (SwfPrefetch){ (const char *) (start + CLAMP (y, 0, plane->height) * plane->stride),
+    (const char *) (start + CLAMP (y + n, 0, plane->height) * plane->stride) };
+}
+
+/* `bytes` is at most a cache line. */
+static inline void
+swf_prefetch_step (SwfPrefetch *prefetch, int bytes)
+{
+  if (prefetch->next < prefetch->end) {
+    __builtin_prefetch (prefetch->next, 0, 2);
+    prefetch->next += bytes;
+  }
 }

@@ -3,37 +3,47 @@
 
 #include <math.h>
 
-/* A patch has detail if its coarsest band is this many times the noise. */
-static const float detail_threshold = 4.0f;
-/* The prediction has lost a patch if the surprise is more than this share of its detail. */
-static const float lost_share = 0.5f;
-/* A cut loses this share of the patches with detail, and this share of all. */
-static const float cut_share = 0.7f;
-static const float cut_share_of_all = 0.05f;
+/* A cut changes the means of this share of the patches by a quarter of their spread, or more.
+ * Motion finds some likeness even in another scene, and a fast pan changes up to a quarter. */
+static const float cut_share = 0.33f;
 /* A change of exposure counts if it is this many times its own variance. */
 static const float exposure_significance = 12.0f;
 
 enum { EXPOSURE_ROUNDS = 4 };
 
+/* Of the change in a patch's mean, where nothing but noise changes it. */
 static float
-coarsest (const SwfSpectrum *spectrum)
+variance_of_change (const SwfNoise *noise)
 {
-  return (spectrum->halves[0][0] + spectrum->halves[1][0]) / 2;
+  return 1.5f * noise->variance * noise->bands[0] / (SWF_PATCH_SIZE * SWF_PATCH_SIZE) + 0.01f;
 }
 
 gboolean
 swf_scene_is_cut (const SwfPatch *patches, int n, const SwfNoise *noise)
 {
-  float threshold = detail_threshold * MAX (noise->variance * noise->bands[0], 1);
-  int detailed = 0, lost = 0;
+  double count = 1e-6, sum = 0, squares = 0, changes = 0;
+  int changed = 0;
+
+  /* Bars around the picture are the same in both scenes. */
+  for (int i = 0; i < n; i++)
+    if (patches[i].kind == SWF_PATCH_NOISY) {
+      count++;
+      sum += patches[i].mean;
+      squares += patches[i].mean * patches[i].mean;
+      changes += patches[i].mean - patches[i].predicted_mean;
+    }
+
+  float spread = (squares - sum * sum / count) / count, common = changes / count;
+  float threshold = MAX (spread / 16, 9 * variance_of_change (noise));
 
   for (int i = 0; i < n; i++) {
-    float detail = coarsest (&patches[i].picture), surprise = coarsest (&patches[i].surprise);
+    float change = patches[i].mean - patches[i].predicted_mean;
 
-    detailed += MAX (detail, surprise) > threshold;
-    lost += surprise > MAX (threshold, lost_share * detail);
+    /* A fade changes them all alike. */
+    changed += patches[i].kind == SWF_PATCH_NOISY && change * change > threshold &&
+        (change - common) * (change - common) > threshold;
   }
-  return lost > cut_share * detailed && lost > cut_share_of_all * n;
+  return changed > cut_share * count;
 }
 
 /* A line through the change of each patch's mean, by reweighted least squares: things that move or
@@ -41,8 +51,7 @@ swf_scene_is_cut (const SwfPatch *patches, int n, const SwfNoise *noise)
 SwfExposure
 swf_scene_exposure (const SwfPatch *patches, int n, const SwfNoise *noise)
 {
-  const float area = SWF_PATCH_SIZE * SWF_PATCH_SIZE;
-  float variance = 1.5f * noise->variance * noise->bands[0] / area + 0.01f;
+  float variance = variance_of_change (noise);
   float gain = 0, offset = 0, explained = 0;
 
   for (int round = EXPOSURE_ROUNDS - 1; round >= 0; round--) {

@@ -10,12 +10,12 @@
 enum {
   SWF_STAGE_GRANULARITY = 16,
   /* The scratch memory that is enough for every step, in rows of the luma plane. */
-  SWF_STAGE_SCRATCH_ROWS = 57,
+  SWF_STAGE_SCRATCH_ROWS = 44,
 };
 
 typedef struct {
-  /* Fills `input`, `checksums` and `changed`. RGB becomes YCoCg, in which most of the picture is in
-   * one channel. */
+  /* Fills `input`, `brightness`, `checksums` and `changed`. RGB becomes YCoCg, in which most of the
+   * picture is in one channel. */
   void (*read) (const SwfTrack *tracks, const SwfImage *in, SwfBand band);
   /* Writes the estimate less the noise that windows found in it. Idle channels of YUV are copied.
    */
@@ -24,7 +24,7 @@ typedef struct {
 } SwfFrameFuncs;
 
 typedef struct {
-  /* Moves `estimate` to `prediction`, and `residue` to `predicted_residue`. */
+  /* Moves `estimate` to `prediction`. */
   void (*follow) (const SwfTrack *track, const SwfMotion *motion, SwfBand band);
 } SwfWarpFuncs;
 
@@ -32,7 +32,7 @@ typedef struct {
   /* Measures patches first to last - 1, whose places are set. With no history, their members about
    * the prediction mean nothing. */
   void (*measure) (
-      SwfPatch *patches, int first, int last, const SwfTrack *track, const SwfPlane *luma);
+      SwfPatch *patches, int first, int last, const SwfTrack *track, const SwfPlane *brightness);
 } SwfPatchFuncs;
 
 /* How a frame joins the estimate. */
@@ -42,19 +42,20 @@ typedef struct {
     SWF_BLEND_ALL,
     SWF_BLEND_CHANGED_ROWS, /* the other rows repeat the last frame, and bring nothing new */
   } mode;
+  gboolean follows_motion;
   SwfExposure exposure;
   SwfNoiseScales noise;
 } SwfBlend;
 
 typedef struct {
-  /* Makes `estimate`, `residue`, `coarse` and `certainty` from `input` and the two predictions.
-   * Chroma needs the whole of luma blended first. */
-  void (*blend) (const SwfTrack *track, const SwfTrack *luma, const SwfBlend *blend, SwfBand band,
-      gpointer scratch);
+  /* Makes `estimate`, `coarse`, `residue` and `certainty` from `input`, `prediction` and
+   * `last_residue`. */
+  void (*blend) (const SwfTrack *track, const SwfPlane *brightness, const SwfBlend *blend,
+      SwfBand band, gpointer scratch);
 } SwfBlendFuncs;
 
 typedef struct {
-  /* Finds the noise in `estimate` and in `coarse`; it replaces the two predictions. */
+  /* Finds the noise in `estimate` and in `coarse`, for `prediction` and `coarse_noise`. */
   void (*find_noise) (const SwfTrack *track, const SwfNoiseScales *noise, SwfBand band);
 } SwfWindowFuncs;
 

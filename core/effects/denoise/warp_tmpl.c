@@ -2,6 +2,7 @@
  * that no block has an edge. */
 #include "effects/denoise/cells.h"
 #include "effects/denoise/stages.h"
+#include "simd/blocks.h"
 
 enum {
   MAX_BLOCK = 16,
@@ -91,16 +92,26 @@ taps_for (int position, int n_taps)
                      : chroma_taps[position & (N_PHASES - 1)];
 }
 
-/* Filters n_taps vectors that are `step` samples apart. */
 V_INLINE VI16
-interpolate (const gint16 *first, int step, const VI16 *taps, int n_taps)
+interpolate (const VI16 *samples, const VI16 *taps, int n_taps)
 {
-  VI16 sum = v_load_i16 (first + (n_taps / 2 - 1) * step);
+  VU16 sum = (VU16) samples[n_taps / 2 - 1];
 
 #pragma GCC unroll 8
   for (int i = 0; i < n_taps; i++)
-    sum = (VI16) ((VU16) sum + (VU16) v_mul_q15 (v_load_i16 (first + i * step), taps[i]));
-  return sum;
+    sum += (VU16) v_mul_q15 (samples[i], taps[i]);
+  return (VI16) sum;
+}
+
+V_INLINE VI16
+interpolate_along (const gint16 *from, const VI16 *taps, int n_taps)
+{
+  VI16 a = v_load_i16 (from), b = v_load_i16 (from + 8);
+  VI16 samples[MAX_TAPS] = { a, v_between_i16 (a, b, 1), v_between_i16 (a, b, 2),
+    v_between_i16 (a, b, 3), v_between_i16 (a, b, 4), v_between_i16 (a, b, 5),
+    v_between_i16 (a, b, 6), v_between_i16 (a, b, 7) };
+
+  return interpolate (samples, taps, n_taps);
 }
 
 V_INLINE void
@@ -110,13 +121,11 @@ splat_taps (VI16 *taps, int position, int n_taps)
     taps[i] = v_splat_i16 (taps_for (position, n_taps)[i]);
 }
 
-/* Reads a column of n vectors that starts at sample (x, y) plus `vector`. With one tap, the vector
- * is whole. */
+/* Reads a column of n vectors that starts at sample (x, y) plus `vector`. */
 V_INLINE void
 predict (VI16 *to, const SwfPlane *from, int x, int y, SwfVector vector, int n, int n_taps)
 {
-  gboolean x_fraction = n_taps > 1 && vector.x % N_PHASES,
-           y_fraction = n_taps > 1 && vector.y % N_PHASES;
+  gboolean x_fraction = vector.x % N_PHASES != 0, y_fraction = vector.y % N_PHASES != 0;
   int before = n_taps / 2 - 1, n_read = y_fraction ? n + n_taps - 1 : n;
   VI16 between[MAX_BLOCK + MAX_TAPS - 1], taps[MAX_TAPS];
   VI16 *rows = y_fraction ? between : to;
@@ -132,7 +141,7 @@ predict (VI16 *to, const SwfPlane *from, int x, int y, SwfVector vector, int n, 
   if (x_fraction) {
     splat_taps (taps, vector.x, n_taps);
     for (int i = 0; i < n_read; i++)
-      rows[i] = interpolate (source + CLAMP (y + i, 0, last) * stride - before, 1, taps, n_taps);
+      rows[i] = interpolate_along (source + CLAMP (y + i, 0, last) * stride - before, taps, n_taps);
   } else {
     for (int i = 0; i < n_read; i++)
       rows[i] = v_load_i16 (source + CLAMP (y + i, 0, last) * stride);
@@ -140,25 +149,23 @@ predict (VI16 *to, const SwfPlane *from, int x, int y, SwfVector vector, int n, 
   if (y_fraction) {
     splat_taps (taps, vector.y, n_taps);
     for (int i = 0; i < n; i++)
-      to[i] = interpolate ((const gint16 *) (between + i), V_LANES16, taps, n_taps);
+      to[i] = interpolate (between + i, taps, n_taps);
   }
 }
 
+/* Divides by 2^shift, and rounds. */
 V_INLINE int
-scale_component (int value, int shift, gboolean whole)
+scale (int value, int shift)
 {
-  shift += whole ? SWF_MOTION_SHIFT : 0;
-  value = (value + (1 << shift >> 1)) >> shift;
-  return whole ? value * N_PHASES : value;
+  return (value + (1 << shift >> 1)) >> shift;
 }
 
 V_INLINE SwfVector
-vector_at (const Warp *warp, int column, int row, int n_taps)
+vector_at (const Warp *warp, int column, int row)
 {
   SwfVector vector = swf_motion_vector (warp->motion, column, row);
 
-  return (SwfVector){ scale_component (vector.x, warp->x_shift, n_taps == 1),
-    scale_component (vector.y, warp->y_shift, n_taps == 1) };
+  return (SwfVector){ scale (vector.x, warp->x_shift), scale (vector.y, warp->y_shift) };
 }
 
 /* Writes `rows`, which lie between the centres of the blocks of row - 1 and of `row`. Each column
@@ -170,10 +177,12 @@ warp_strip (const Warp *warp, int row, SwfBand rows, int n_taps)
       warp->y_fades + rows.top - (row * warp->block_height - warp->block_height / 2);
   int n = rows.bottom - rows.top, width = warp->block_width;
   gssize stride = warp->to->stride;
+  SwfPrefetch next_from = swf_prefetch_rows (warp->from, rows.bottom + MAX_TAPS, n);
+  SwfPrefetch next_to = swf_prefetch_rows (warp->to, rows.bottom, n);
 
   for (int column = -1; column <= warp->motion->columns; column++) {
-    SwfVector above = vector_at (warp, column, row - 1, n_taps);
-    SwfVector below = vector_at (warp, column, row, n_taps);
+    SwfVector above = vector_at (warp, column, row - 1);
+    SwfVector below = vector_at (warp, column, row);
 
     for (int offset = 0; offset < 2 * width; offset += V_LANES16) {
       int x = column * width - width / 2 + offset;
@@ -186,8 +195,11 @@ warp_strip (const Warp *warp, int row, SwfBand rows, int n_taps)
         for (int i = 0; i < n; i++)
           moved[i] = mix (moved[i], other[i], v_splat_i16 (y_fades[i]));
       }
-      for (int i = 0; i < n; i++, to += stride)
+      for (int i = 0; i < n; i++, to += stride) {
+        swf_prefetch_step (&next_from, MIN (2 * width + 4, V_BYTES));
+        swf_prefetch_step (&next_to, MIN (2 * width + 4, V_BYTES));
         v_store_i16 (to, mix (clip_sample (moved[i]), v_load_i16 (to), x_fade));
+      }
     }
   }
   for (int y = rows.top; y < rows.bottom; y++)
@@ -217,16 +229,14 @@ warp_band (Warp warp, SwfBand band, int n_taps)
 static void
 follow (const SwfTrack *track, const SwfMotion *motion, SwfBand band)
 {
-  int x_shift = track->x_subsampling, y_shift = track->y_subsampling;
-  Warp samples = { &track->estimate, &track->prediction, motion, x_shift, y_shift };
-  Warp cells = { &track->residue, &track->predicted_residue, motion, x_shift + 1, y_shift + 1 };
+  Warp warp = { &track->estimate, &track->prediction, motion, track->x_subsampling,
+    track->y_subsampling };
 
   /* Subsampled channels have little fine detail to lose. */
-  if (x_shift == 0)
-    warp_band (samples, band, 8);
+  if (track->x_subsampling == 0)
+    warp_band (warp, band, 8);
   else
-    warp_band (samples, band, 4);
-  warp_band (cells, band, 1);
+    warp_band (warp, band, 4);
 }
 
 const SwfWarpFuncs SWF_CPU_SYMBOL (swf_warp_funcs) = { follow };

@@ -1,31 +1,35 @@
 /* The step in space: side windows that are blended, not picked.
  *
- * Every corner window of radius 3 is described by its mean and 15 cosine terms. A term that is no
+ * A corner window of radius 3 is described by its mean and 15 cosine terms. A term that is no
  * larger than noise would make it is noise; a much larger one is picture. Each sample then takes
- * the noise found by the 16 windows that hold it, weighted by how well they fit: a window that
+ * the noise found by the windows that hold it, weighted by how well they fit: a window that
  * crosses an edge needs many terms, and counts for little beside those on the sample's own side.
  *
+ * Of the 16 such windows, the eight on one colour of a chessboard do nearly as well as all.
+ *
  * Lanes are neighbouring windows. A column of them walks down a strip of rows, so that the
- * transforms along rows are made once for the four windows that share them. */
+ * transforms along rows are made once for the windows that share them. */
 #include "effects/denoise/stages.h"
 #include "simd/blocks.h"
 
 enum {
   SIZE = SWF_WINDOW_SIZE,
-  STRIP_ROWS = 48,
+  STRIP_ROWS = 32,
+  /* The first window that holds a row of the strip starts this far above it, in even lanes. */
+  ABOVE = 2,
   /* With 12 bits, no term but the mean can overflow. */
   HEADROOM = SWF_PLANE_DEPTH - 12,
   /* The share of a term that is noise, when it all is. */
   ALL_NOISE = 64,
   /* Windows weigh from the least, when no term is noise, to the most. */
-  MAX_WEIGHT = 32,
+  MAX_WEIGHT = 64,
   /* tan (π / 8), in 15 bits. */
   ROTATION = 13573,
 };
 
 /* A term is all picture from this size up, in the units of SwfNoiseScales. */
 static const float picture_size = 96.0f;
-static const float min_weight = 6.0f;
+static const float min_weight = 15.0f;
 
 /* Sums wrap, where the result is unused or noise is wildly overstated. */
 V_INLINE VI16
@@ -47,28 +51,28 @@ rotate (VI16 v)
 }
 
 V_INLINE void
-to_terms (VI16 *v, int step)
+to_terms (VI16 *v)
 {
-  VI16 outer = add (v[0], v[3 * step]), inner = add (v[step], v[2 * step]);
-  VI16 outer_slope = subtract (v[0], v[3 * step]), inner_slope = subtract (v[step], v[2 * step]);
+  VI16 outer = add (v[0], v[3]), inner = add (v[1], v[2]);
+  VI16 outer_slope = subtract (v[0], v[3]), inner_slope = subtract (v[1], v[2]);
 
   v[0] = add (outer, inner);
-  v[step] = add (outer_slope, rotate (inner_slope));
-  v[2 * step] = subtract (outer, inner);
-  v[3 * step] = subtract (rotate (outer_slope), inner_slope);
+  v[1] = add (outer_slope, rotate (inner_slope));
+  v[2] = subtract (outer, inner);
+  v[3] = subtract (rotate (outer_slope), inner_slope);
 }
 
 V_INLINE void
-from_terms (VI16 *v, int step)
+from_terms (VI16 *v)
 {
-  VI16 outer = add (v[0], v[2 * step]), inner = subtract (v[0], v[2 * step]);
-  VI16 outer_slope = add (v[step], rotate (v[3 * step]));
-  VI16 inner_slope = subtract (rotate (v[step]), v[3 * step]);
+  VI16 outer = add (v[0], v[2]), inner = subtract (v[0], v[2]);
+  VI16 outer_slope = add (v[1], rotate (v[3]));
+  VI16 inner_slope = subtract (rotate (v[1]), v[3]);
 
   v[0] = add (outer, outer_slope);
-  v[step] = add (inner, inner_slope);
-  v[2 * step] = subtract (inner, inner_slope);
-  v[3 * step] = subtract (outer, outer_slope);
+  v[1] = add (inner, inner_slope);
+  v[2] = subtract (inner, inner_slope);
+  v[3] = subtract (outer, outer_slope);
 }
 
 /* The mean size of the terms before and after term k, which is at `place` on their axis. */
@@ -82,47 +86,65 @@ mean_of_neighbors (const VU16 *sizes, int k, int place, int step)
   return v_mean_u16 (sizes[k - step], sizes[k + step]);
 }
 
-/* Leaves the noise of each term, times the weight of the window, and returns that weight. Detail
- * spreads over neighbouring terms, so they have half the say. */
-V_INLINE VI16
-keep_noise (VI16 *terms, VU16 certainty, const VU16 *factors)
+/* A window on its way: its terms, the share of each that is noise, and its weight, which is scaled
+ * for terms that are odd on none, one or both of their axes. */
+typedef struct {
+  VI16 terms[SWF_N_TERMS], shares[SWF_N_TERMS], weights[3];
+} Window;
+
+/* Detail spreads over neighbouring terms, so they have half the say in what is noise. */
+V_INLINE void
+judge_window (Window *window, const VI16 *lines, VU16 certainty, const VU16 *factors)
 {
-  VU16 sizes[SWF_N_TERMS], shares[SWF_N_TERMS], total = { 0 };
+  const float odd = 1 / (SWF_ODD_TERM_GAIN * SWF_ODD_TERM_GAIN), scales[3] = { 1, odd, odd * odd };
+  VU16 sizes[SWF_N_TERMS], totals[SIZE] = { 0 };
 
-#pragma GCC unroll 16
-  for (int k = 1; k < SWF_N_TERMS; k++) {
-    int mirrored = k % SIZE * SIZE + k / SIZE;
+#pragma GCC unroll 4
+  for (int u = 0; u < SIZE; u++) {
+    VI16 column[SIZE] = { lines[u], lines[SIZE + u], lines[2 * SIZE + u], lines[3 * SIZE + u] };
 
-    sizes[k] = v_mul_high_u16 (
-        (VU16) v_abs_i16 (terms[k]), v_mul_high_u16 (certainty, factors[MIN (k, mirrored)]));
+    to_terms (column);
+#pragma GCC unroll 4
+    for (int v = u == 0; v < SIZE; v++) {
+      VU16 factor = v_mul_high_u16 (certainty, factors[MIN (u, v) * SIZE + MAX (u, v)]);
+
+      window->terms[v * SIZE + u] = column[v];
+      sizes[v * SIZE + u] = v_mul_high_u16 ((VU16) v_abs_i16 (column[v]), factor);
+    }
   }
 #pragma GCC unroll 16
   for (int k = 1; k < SWF_N_TERMS; k++) {
     VU16 around = v_mean_u16 (
         mean_of_neighbors (sizes, k, k % SIZE, 1), mean_of_neighbors (sizes, k, k / SIZE, SIZE));
-
-    shares[k] = v_min_u16 (
+    VU16 share = v_min_u16 (
         v_subs_u16 (v_splat_u16 (picture_size), sizes[k] + around), v_splat_u16 (ALL_NOISE));
-    total += shares[k];
+
+    window->shares[k] = (VI16) share;
+    totals[k % SIZE] += share;
   }
 
   /* The fourth power of the share that is noise follows 1 / (4 + terms kept). */
-  VI16 fit = (VI16) (total * (guint16) (G_MAXINT16 / (ALL_NOISE * (SWF_N_TERMS - 1))));
+  VI16 fit = (VI16) (totals[0] + totals[1] + totals[2] + totals[3]) *
+      (gint16) (G_MAXINT16 / (ALL_NOISE * (SWF_N_TERMS - 1)));
 
   fit = v_mul_q15 (fit, fit);
   fit = v_mul_q15 (fit, fit);
-
-  const float odd = 1 / (SWF_ODD_TERM_GAIN * SWF_ODD_TERM_GAIN), scales[3] = { 1, odd, odd * odd };
-  VI16 weights[3];
-
   for (int i = 0; i < 3; i++)
-    weights[i] = v_mul_q15 (fit, v_splat_i16 ((MAX_WEIGHT - min_weight) * scales[i] + 0.5f)) +
+    window->weights[i] =
+        v_mul_q15 (fit, v_splat_i16 ((MAX_WEIGHT - min_weight) * scales[i] + 0.5f)) +
         (gint16) (min_weight * scales[i] + 0.5f);
-  terms[0] = v_splat_i16 (0);
-#pragma GCC unroll 16
-  for (int k = 1; k < SWF_N_TERMS; k++)
-    terms[k] = v_mul_q15 (terms[k], (VI16) shares[k] * weights[k % 2 + k / SIZE % 2]);
-  return weights[0];
+}
+
+/* The weighted noise in the terms u of the window's four lines. */
+V_INLINE void
+column_noise (VI16 *column, const Window *window, int u)
+{
+  column[0] = v_splat_i16 (0);
+#pragma GCC unroll 4
+  for (int v = u == 0; v < SIZE; v++)
+    column[v] = v_mul_q15 (
+        window->terms[v * SIZE + u], window->shares[v * SIZE + u] * window->weights[u % 2 + v % 2]);
+  from_terms (column);
 }
 
 /* What a row of the strip hands on to the next column. */
@@ -146,12 +168,12 @@ gather_parts (const VI16 *parts, VI16 *carried)
   return sum;
 }
 
-/* The weighted mean, in plane units. Sums are in 12 bits, and in parts of MAX_WEIGHT. */
+/* The weighted mean, in plane units. Sums are in 12 bits, and in parts of half of MAX_WEIGHT. */
 V_INLINE VI16
 divide (VI16 sum, VI16 weight)
 {
-  const float half_scale = 32767.0f * (MAX_WEIGHT << HEADROOM) / 2;
-  VU32 pairs = (VU32) v_max_i16 (weight, v_splat_i16 (SWF_N_TERMS * 4));
+  const float half_scale = 32767.0f * (MAX_WEIGHT << HEADROOM) / 4;
+  VU32 pairs = (VU32) v_max_i16 (weight, v_splat_i16 (MAX_WEIGHT));
   VI32 even = v_trunc_i32 (half_scale / v_to_f32 ((VI32) (pairs & 0xffff)));
   VI32 odd = v_trunc_i32 (half_scale / v_to_f32 ((VI32) (pairs >> 16)));
   VI16 half = v_mul_q15 (sum, (VI16) (even | odd << 16));
@@ -159,24 +181,49 @@ divide (VI16 sum, VI16 weight)
   return v_adds_i16 (half, half);
 }
 
+/* Line i holds the terms of four samples in a row, and later the noise in them. In even lanes that
+ * row is i - ABOVE of the strip, and in odd lanes the one above. A window takes four lines, from an
+ * even one on; so each makes a square of the chessboard. */
+typedef struct {
+  VU16 factors[SWF_N_TERMS];
+  VI16 lines[STRIP_ROWS + 2 * SIZE][SIZE], weights[STRIP_ROWS / 2 + SIZE / 2];
+  Carry carries[STRIP_ROWS];
+  const gint16 *rows[STRIP_ROWS + 2 * SIZE]; /* from the one above line 0 */
+  const gint16 *certainties[STRIP_ROWS / 2 + SIZE / 2];
+  gint16 *noise;
+  gssize stride;
+  int n_rows, n_windows;
+  SwfPrefetch next_samples, next_noise;
+} Strip;
+
+V_INLINE VI16
+by_parity (VI16 even, VI16 odd)
+{
+  return v_select_i16 (v_equal_u16 ((VU16) v_splat_u32 (1), v_splat_u16 (0)), odd, even);
+}
+
 V_INLINE void
 load_line (VI16 *line, const gint16 *from)
 {
-  __builtin_prefetch (from + 2 * SWF_ALIGN / sizeof *from);
   for (int i = 0; i < SIZE; i++)
     line[i] = v_load_i16 (from + i) >> HEADROOM;
-  to_terms (line, 1);
+  to_terms (line);
 }
 
-typedef struct {
-  VU16 factors[SWF_N_TERMS];
-  Carry carries[STRIP_ROWS];
-  /* From SIZE - 1 rows above the strip. */
-  const gint16 *rows[STRIP_ROWS + 2 * (SIZE - 1)], *certainties[STRIP_ROWS + SIZE - 1];
-  gint16 *noise;
-  gssize stride;
-  int n_rows;
-} Strip;
+V_INLINE void
+load_lines (Strip *strip, int x)
+{
+  VI16 above[SIZE], line[SIZE];
+
+  load_line (above, strip->rows[0] + x);
+  for (int y = 0; y < 2 * strip->n_windows + 2; y++) {
+    load_line (line, strip->rows[y + 1] + x);
+    for (int i = 0; i < SIZE; i++) {
+      strip->lines[y][i] = by_parity (line[i], above[i]);
+      above[i] = line[i];
+    }
+  }
+}
 
 /* The certainty near the middle of each window. A cell is 2^shift samples wide. */
 V_INLINE VU16
@@ -191,53 +238,80 @@ load_certainty (const gint16 *row, int x, int shift)
 }
 
 V_INLINE void
-walk_column (Strip *strip, int x, int shift)
+prefetch (Strip *strip, int x, int y)
 {
-  VI16 lines[SWF_N_TERMS], sums[SWF_N_TERMS - SIZE] = { 0 }, weights[SIZE - 1] = { 0 };
+  swf_prefetch_step (&strip->next_samples, V_BYTES);
+  swf_prefetch_step (&strip->next_noise, V_BYTES);
+  __builtin_prefetch (strip->rows[y + 1] + x + 2 * V_LANES16);
+  __builtin_prefetch (strip->noise + MIN (y, strip->n_rows - 1) * strip->stride + x, 1);
+}
 
-  for (int i = 1; i < SIZE; i++)
-    load_line (lines + i * SIZE, strip->rows[i - 1] + x);
-  for (int y = 0; y < strip->n_rows + SIZE - 1; y++) {
-    VI16 terms[SWF_N_TERMS], parts[SIZE];
+/* The top two lines of a window are needed no more, and have been seen by all that hold them. */
+V_INLINE void
+filter_lines (Strip *strip, int x, int shift)
+{
+  VI16 sums[2][SIZE] = { 0 };
 
-#pragma GCC unroll 16
-    for (int k = 0; k < SWF_N_TERMS - SIZE; k++)
-      terms[k] = lines[k] = lines[k + SIZE];
-    load_line (lines + SWF_N_TERMS - SIZE, strip->rows[y + SIZE - 1] + x);
+  for (int i = 0; i < strip->n_windows; i++) {
+    VI16 (*lines)[SIZE] = strip->lines + 2 * i;
+    Window window;
+
+    prefetch (strip, x, 2 * i);
+    prefetch (strip, x, 2 * i + 1);
+    __builtin_prefetch (strip->certainties[i] + (x + 2 * V_LANES16) / (1 << shift));
+    judge_window (
+        &window, lines[0], load_certainty (strip->certainties[i], x, shift), strip->factors);
+    strip->weights[i] = window.weights[0];
 #pragma GCC unroll 4
-    for (int i = 0; i < SIZE; i++) {
-      terms[SWF_N_TERMS - SIZE + i] = lines[SWF_N_TERMS - SIZE + i];
-      to_terms (terms + i, SIZE);
+    for (int u = 0; u < SIZE; u++) {
+      VI16 column[SIZE];
+
+      column_noise (column, &window, u);
+      for (int v = 0; v < 2; v++) {
+        lines[v][u] = add (sums[v][u], column[v]);
+        sums[v][u] = column[v + 2];
+      }
     }
-
-    VI16 weight =
-        keep_noise (terms, load_certainty (strip->certainties[y], x, shift), strip->factors);
-    VI16 total = weights[0] + weight;
-
-    weights[0] = weights[1] + weight;
-    weights[1] = weights[2] + weight;
-    weights[2] = weight;
-#pragma GCC unroll 4
-    for (int i = 0; i < SIZE; i++) {
-      from_terms (terms + i, SIZE);
-      parts[i] = add (sums[i], terms[i]);
-      sums[i] = add (sums[SIZE + i], terms[SIZE + i]);
-      sums[SIZE + i] = add (sums[2 * SIZE + i], terms[2 * SIZE + i]);
-      sums[2 * SIZE + i] = terms[3 * SIZE + i];
-    }
-    if (y < SIZE - 1)
-      continue;
-
-    /* The top row of these windows has now been seen by all that hold it. */
-    Carry *carry = &strip->carries[y - (SIZE - 1)];
-
-    from_terms (parts, 1);
-    v_store_i16 (strip->noise + (y - (SIZE - 1)) * strip->stride + x,
-        divide (gather_parts (parts, carry->noise),
-            gather_parts ((VI16[]){ total, total, total, total }, carry->weights)));
   }
 }
 
+V_INLINE void
+store_noise (Strip *strip, int x)
+{
+  gint16 *to = strip->noise + x;
+  gssize stride = strip->stride;
+
+  for (int y = 0, n = strip->n_rows; y < n; y++, to += stride) {
+    const VI16 *even = strip->weights + y / 2, *odd = strip->weights + (y + 1) / 2;
+    VI16 weight = by_parity (even[0] + even[1], odd[0] + odd[1]), parts[SIZE];
+    Carry *carry = &strip->carries[y];
+
+    for (int i = 0; i < SIZE; i++)
+      parts[i] = by_parity (strip->lines[y + ABOVE][i], strip->lines[y + ABOVE + 1][i]);
+    from_terms (parts);
+    v_store_i16 (to,
+        divide (gather_parts (parts, carry->noise),
+            gather_parts ((VI16[]){ weight, weight, weight, weight }, carry->weights)));
+  }
+}
+
+V_INLINE void
+start_strip (Strip *strip, const SwfPlane *to, const SwfPlane *from, const SwfPlane *certainty,
+    int shift, SwfBand rows)
+{
+  strip->n_rows = rows.bottom - rows.top;
+  strip->n_windows = (strip->n_rows + ABOVE) / 2 + 1;
+  strip->noise = swf_plane_row (to, rows.top);
+  for (int i = 0; i < 2 * strip->n_windows + SIZE - 1; i++)
+    strip->rows[i] = swf_plane_row (from, rows.top + i - ABOVE - 1);
+  for (int i = 0; i < strip->n_windows; i++)
+    strip->certainties[i] =
+        swf_plane_row (certainty, (rows.top + 2 * i - ABOVE + 1) >> (shift + 1));
+  strip->next_samples = swf_prefetch_rows (from, rows.bottom + SIZE, STRIP_ROWS);
+  strip->next_noise = swf_prefetch_rows (to, rows.bottom, STRIP_ROWS);
+}
+
+/* `rows` starts on an even row. */
 V_INLINE void
 filter_plane (const SwfPlane *to, const SwfPlane *from, const SwfPlane *certainty, int shift,
     const guint16 *factors, SwfBand rows)
@@ -247,14 +321,13 @@ filter_plane (const SwfPlane *to, const SwfPlane *from, const SwfPlane *certaint
   for (int k = 1; k < SWF_N_TERMS; k++)
     strip.factors[k] = v_splat_u16 (factors[k]);
   for (int top = rows.top; top < rows.bottom; top += STRIP_ROWS) {
-    strip.n_rows = MIN (STRIP_ROWS, rows.bottom - top);
-    strip.noise = swf_plane_row (to, top);
-    for (int i = 0; i < strip.n_rows + 2 * (SIZE - 1); i++)
-      strip.rows[i] = swf_plane_row (from, top + i - (SIZE - 1));
-    for (int i = 0; i < strip.n_rows + SIZE - 1; i++)
-      strip.certainties[i] = swf_plane_row (certainty, (top + i - (SIZE - 1) + SIZE / 2) >> shift);
-    for (int x = -V_LANES16; x < from->width; x += V_LANES16)
-      walk_column (&strip, x, shift);
+    start_strip (
+        &strip, to, from, certainty, shift, (SwfBand){ top, MIN (top + STRIP_ROWS, rows.bottom) });
+    for (int x = -V_LANES16; x < from->width; x += V_LANES16) {
+      load_lines (&strip, x);
+      filter_lines (&strip, x, shift);
+      store_noise (&strip, x);
+    }
     for (int y = top; y < top + strip.n_rows; y++)
       swf_plane_row (to, y)[to->width] = swf_plane_row (to, y)[to->width - 1];
   }
@@ -265,7 +338,7 @@ find_noise (const SwfTrack *track, const SwfNoiseScales *noise, SwfBand band)
 {
   filter_plane (&track->prediction, &track->estimate, &track->certainty, 1, noise->terms[0],
       swf_plane_band (&track->estimate, band, track->y_subsampling));
-  filter_plane (&track->predicted_residue, &track->coarse, &track->certainty, 0, noise->terms[1],
+  filter_plane (&track->coarse_noise, &track->coarse, &track->certainty, 0, noise->terms[1],
       swf_plane_band (&track->coarse, band, track->y_subsampling + 1));
 }
 

@@ -22,8 +22,9 @@ typedef struct {
   const guint8 *previous; /* at the block's own place */
   gssize stride;
   SwfVector low, high; /* the vectors that stay within the margin */
-  SwfVector expected, best;
-  int step_cost, best_cost;
+  SwfVector expected;
+  int step_cost;
+  guint64 best; /* a cost above a vector, so that choosing needs no branch */
 } Search;
 
 static void
@@ -83,16 +84,21 @@ try_vector (Search *search, int x, int y)
 
   int cost = v_total_i32 ((VI32) sums) + search->step_cost * MIN (steps, MAX_CHARGED_STEPS);
 
-  if (cost < search->best_cost) {
-    search->best_cost = cost;
-    search->best = vector;
-  }
+  guint64 ranked = (guint64) cost << 32 | (guint32) (guint16) vector.y << 16 | (guint16) vector.x;
+
+  search->best = MIN (search->best, ranked);
+}
+
+V_INLINE SwfVector
+best_vector (const Search *search)
+{
+  return (SwfVector){ (gint16) search->best, (gint16) (search->best >> 16) };
 }
 
 V_INLINE void
 try_if_new (Search *search, SwfVector vector)
 {
-  if (!same_vector (vector, search->best) && !same_vector (vector, search->expected))
+  if (!same_vector (vector, search->expected))
     try_vector (search, vector.x, vector.y);
 }
 
@@ -111,7 +117,7 @@ start_search (Search *search, const SwfMatchLevel *level, int column, int row)
   search->low = (SwfVector){ -MIN (x + before, MAX_LENGTH), -MIN (y + before, MAX_LENGTH) };
   search->high = (SwfVector){ MIN (level->width + after - x, MAX_LENGTH),
     MIN (level->height + after - y, MAX_LENGTH) };
-  search->best_cost = G_MAXINT;
+  search->best = G_MAXUINT64;
 }
 
 V_INLINE int
@@ -151,14 +157,28 @@ V_INLINE void
 descend (Search *search)
 {
   for (int i = 0; i < MAX_DESCENT_STEPS; i++) {
-    SwfVector start = search->best;
+    SwfVector start = best_vector (search);
 
     try_vector (search, start.x - 1, start.y);
     try_vector (search, start.x + 1, start.y);
     try_vector (search, start.x, start.y - 1);
     try_vector (search, start.x, start.y + 1);
-    if (same_vector (start, search->best))
+    if (same_vector (start, best_vector (search)))
       break;
+  }
+}
+
+/* Each block fetches its share of the rows that the next row of blocks adds. */
+V_INLINE void
+prefetch_next_row (const SwfMatchLevel *level, int column, int row)
+{
+  int size = level->blocks.block_size;
+  gssize first =
+      MIN ((row + 1) * size + size / 2, level->height) * level->stride + column * size * size;
+
+  for (int i = 0; i < size * size; i += SWF_ALIGN) {
+    __builtin_prefetch (level->previous + first + i, 0, 2);
+    __builtin_prefetch (level->current + first + i, 0, 2);
   }
 }
 
@@ -171,6 +191,7 @@ match_row (const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, in
 
   for (int column = 0; column < blocks->columns; column++) {
     start_search (&search, level, column, row);
+    prefetch_next_row (level, column, row);
     if (coarser)
       try_coarser_vectors (&search, &coarser->blocks, column / 2, row / 2);
     else
@@ -179,7 +200,7 @@ match_row (const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, in
     if (column > 0)
       try_if_new (&search, vectors[column - 1]);
     descend (&search);
-    vectors[column] = search.best;
+    vectors[column] = best_vector (&search);
   }
 }
 
