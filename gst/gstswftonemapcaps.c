@@ -101,7 +101,7 @@ same_layout (const GstVideoFormatInfo *a, const GstVideoFormatInfo *b)
   for (guint c = 0; c < 2; c++)
     if (a->plane[c] != b->plane[c] || a->poffset[c] * b_size != b->poffset[c] * a_size)
       return FALSE;
-  return TRUE;
+  return a->n_planes == b->n_planes;
 }
 
 static int

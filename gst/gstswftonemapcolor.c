@@ -55,9 +55,11 @@ make_curve (GstSwfColor *color, GstVideoTransferFunction transfer)
       ? PQ_WHITE
       : gst_video_transfer_function_decode (transfer, is_hlg ? HLG_WHITE_SIGNAL : 1);
 
+  /* The logarithmic curves leap at exactly zero. */
   for (int i = 0; i < GST_SWF_CURVE_SIZE; i++)
-    color->curve[i] =
-        gst_video_transfer_function_decode (transfer, i / (GST_SWF_CURVE_SIZE - 1.0)) / white;
+    color->curve[i] = gst_video_transfer_function_decode (
+                          transfer, MAX (i, G_MINFLOAT) / (GST_SWF_CURVE_SIZE - 1.0)) /
+        white;
   color->color.curve = color->curve;
   color->color.curve_size = GST_SWF_CURVE_SIZE;
   color->color.system_gamma = is_hlg ? HLG_SYSTEM_GAMMA : 0;

@@ -16,43 +16,62 @@ v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
         v_load_f32 (spline->by_power[power] + V_LANES32));
 }
 
-#else
+#elif defined(SWF_BUILD_AVX2)
 
-/* Loads the piece of one lane in each 16-byte block. */
-V_INLINE VU32
-v_load_pieces (const SwfSpline *spline, const gint32 *piece)
+/* A register holds eight pieces, and neighbouring pixels seldom need more. */
+V_INLINE void
+v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
 {
-#if defined(SWF_BUILD_AVX2)
-  return (VU32) _mm256_loadu2_m128 (spline->by_piece[piece[4]], spline->by_piece[piece[0]]);
-#else
-  return v_load_u32 (spline->by_piece[piece[0]]);
-#endif
+  int first = CLAMP (piece[0] - V_LANES32 / 2, 0, SWF_SPLINE_PIECES - V_LANES32);
+  VRaw index = (VRaw) (piece - first);
+
+  if (G_LIKELY (_mm256_testz_si256 (index, _mm256_set1_epi32 (-V_LANES32)))) {
+#pragma GCC unroll 4
+    for (int power = 0; power < 4; power++)
+      c[power] = _mm256_permutevar8x32_ps (v_load_f32 (spline->by_power[power] + first), index);
+    return;
+  }
+
+  VF32 p[4];
+
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; i++)
+    p[i] = _mm256_loadu2_m128 (spline->by_piece[piece[i + 4]], spline->by_piece[piece[i]]);
+
+  VF32 low_even = _mm256_unpacklo_ps (p[0], p[2]), low_odd = _mm256_unpacklo_ps (p[1], p[3]);
+  VF32 high_even = _mm256_unpackhi_ps (p[0], p[2]), high_odd = _mm256_unpackhi_ps (p[1], p[3]);
+
+  c[0] = _mm256_unpacklo_ps (low_even, low_odd);
+  c[1] = _mm256_unpackhi_ps (low_even, low_odd);
+  c[2] = _mm256_unpacklo_ps (high_even, high_odd);
+  c[3] = _mm256_unpackhi_ps (high_even, high_odd);
 }
 
-#if defined(SWF_BUILD_AVX2)
-#define v_zip_blocks_low(a, b) (VU32) _mm256_unpacklo_epi32 ((VRaw) (a), (VRaw) (b))
-#define v_zip_blocks_high(a, b) (VU32) _mm256_unpackhi_epi32 ((VRaw) (a), (VRaw) (b))
-#else
-#define v_zip_blocks_low v_zip_low_u32
-#define v_zip_blocks_high v_zip_high_u32
-#endif
+#elif defined(SWF_BUILD_NEON)
 
 V_INLINE void
 v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
 {
-  gint32 pieces[V_LANES32];
+  float32x4x2_t even =
+      vzipq_f32 (vld1q_f32 (spline->by_piece[piece[0]]), vld1q_f32 (spline->by_piece[piece[2]]));
+  float32x4x2_t odd =
+      vzipq_f32 (vld1q_f32 (spline->by_piece[piece[1]]), vld1q_f32 (spline->by_piece[piece[3]]));
 
-  v_store_i32 (pieces, piece);
+  c[0] = vzip1q_f32 (even.val[0], odd.val[0]);
+  c[1] = vzip2q_f32 (even.val[0], odd.val[0]);
+  c[2] = vzip1q_f32 (even.val[1], odd.val[1]);
+  c[3] = vzip2q_f32 (even.val[1], odd.val[1]);
+}
 
-  VU32 p0 = v_load_pieces (spline, pieces), p1 = v_load_pieces (spline, pieces + 1);
-  VU32 p2 = v_load_pieces (spline, pieces + 2), p3 = v_load_pieces (spline, pieces + 3);
-  VU32 low_even = v_zip_blocks_low (p0, p2), low_odd = v_zip_blocks_low (p1, p3);
-  VU32 high_even = v_zip_blocks_high (p0, p2), high_odd = v_zip_blocks_high (p1, p3);
+#else
 
-  c[0] = (VF32) v_zip_blocks_low (low_even, low_odd);
-  c[1] = (VF32) v_zip_blocks_high (low_even, low_odd);
-  c[2] = (VF32) v_zip_blocks_low (high_even, high_odd);
-  c[3] = (VF32) v_zip_blocks_high (high_even, high_odd);
+V_INLINE void
+v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
+{
+#pragma GCC unroll 4
+  for (int power = 0; power < 4; power++)
+    c[power] = (VF32){ spline->by_piece[piece[0]][power], spline->by_piece[piece[1]][power],
+      spline->by_piece[piece[2]][power], spline->by_piece[piece[3]][power] };
 }
 
 #endif

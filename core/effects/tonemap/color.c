@@ -160,6 +160,14 @@ light_at (const void *data, double position)
 }
 
 static double
+rise_at (const void *data, double position)
+{
+  double beyond_zero = MAX (position, 1e-6);
+
+  return (light_at (data, beyond_zero) - light_at (data, 0)) / beyond_zero;
+}
+
+static double
 signal_at (const void *data, double position)
 {
   const SwfColor *color = data;
@@ -225,7 +233,8 @@ describe_input (SwfToneColor *color, const SwfImage *in)
   for (int i = 0; i < 3; i++)
     for (int j = 0; j < 3; j++)
       color->from_samples.offset[i] -= color->from_samples.factor[i][j] * zero[j];
-  swf_spline_fit (&color->decode, light_at, given);
+  color->black = (float) light_at (given, 0);
+  swf_spline_fit (&color->decode, rise_at, given);
   color->peak = color->is_radiance ? RADIANCE_PEAK : (float) light_at (given, SWF_SPLINE_PIECES);
 
   color->has_system_gamma = given->system_gamma != 0 && given->system_gamma != 1;

@@ -17,6 +17,9 @@ typedef struct {
   /* Float light of any scale, which has no curve, and needs an exposure. */
   gboolean is_radiance;
   SwfAffine from_samples; /* to R′G′B′ as positions in `decode` */
+  /* Light is black + position × decode (position), which holds near black, where curves are
+   * powers that no cubic follows. */
+  float black;
   SwfSpline decode;
   gboolean has_system_gamma;
   SwfSpline system_gain; /* by the scene's stops above black */

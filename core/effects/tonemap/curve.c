@@ -7,18 +7,24 @@
 #define WHITE (SWF_TONE_WHITE_STOPS * SWF_BINS_PER_STOP)
 
 /* The shares of the picture whose mean brightness is taken as its dark and its bright end. */
-#define DARK_SHARES 0.03, 0.15
+#define DARK_SHARES 0.05, 0.22
 #define BRIGHT_SHARES 0.88, 0.97
+/* For the dark end, no stop counts as more than this share, so a wide sky does not outweigh a face.
+ */
+#define MOST_DENSITY 0.15f
 
 /* How much of the bright end's rise above white is kept, and the slope for all beyond it. */
-#define BRIGHT_END_SLOPE 0.15
+#define BRIGHT_END_SLOPE 0.1
 #define HIGHLIGHT_SLOPE 0.4
 /* More lift than this would show little but noise, and turn night into day. */
 #define MOST_LIFT_STOPS 4
 /* The lift fades by this much for each stop below the dark end, so that black stays black. */
 #define TOE_SLOPE 0.25
-/* Brightness that the picture lacks counts as this share in each stop, and so keeps some slope. */
-#define LEAST_DENSITY 0.04
+/* A brightness is as stiff as the share of the picture in each stop of it, halved for each so many
+ * stops below the bright end: what is well lit keeps its place, and shadows rise. */
+#define HALF_STIFFNESS_STOPS 3
+/* Brightness that the picture lacks still keeps some slope. */
+#define LEAST_STIFFNESS 0.015
 
 /* A change to a small part of the picture pulls the curve as if it were this far off, at most. */
 #define LEAST_PULL_STOPS 0.2
@@ -27,7 +33,7 @@
 
 typedef struct {
   double dark, bright;
-  float density[SWF_N_BINS]; /* the share of the picture in each stop */
+  float stiffness[SWF_N_BINS]; /* how much each brightness resists being squeezed */
 } Scene;
 
 /* Each pass adds a variance of half a bin squared. */
@@ -49,11 +55,20 @@ blur (float *bins, int n_passes)
 static void
 describe_scene (Scene *scene, const float *histogram)
 {
-  scene->dark = swf_histogram_mean_between (histogram, SWF_N_BINS, DARK_SHARES);
+  float density[SWF_N_BINS], trimmed[SWF_N_BINS];
+
   scene->bright = swf_histogram_mean_between (histogram, SWF_N_BINS, BRIGHT_SHARES);
   for (int bin = 0; bin < SWF_N_BINS; bin++)
-    scene->density[bin] = histogram[bin] * SWF_BINS_PER_STOP;
-  blur (scene->density, 12);
+    density[bin] = histogram[bin] * SWF_BINS_PER_STOP;
+  blur (density, 12);
+  for (int bin = 0; bin < SWF_N_BINS; bin++) {
+    double stops_below = (scene->bright - bin) / SWF_BINS_PER_STOP;
+
+    trimmed[bin] = histogram[bin] * MOST_DENSITY / MAX (density[bin], MOST_DENSITY);
+    scene->stiffness[bin] =
+        LEAST_STIFFNESS + density[bin] * exp2 (-stops_below / HALF_STIFFNESS_STOPS);
+  }
+  scene->dark = swf_histogram_mean_between (trimmed, SWF_N_BINS, DARK_SHARES);
 }
 
 /* How much is squeezed out between `bin` and the next. Under one pressure, brightness that is rare
@@ -62,9 +77,9 @@ static double
 squeeze (const Scene *scene, int bin, double pressure)
 {
   double inside = MIN (bin + 1, scene->bright) - MAX (bin, scene->dark);
-  double density = (scene->density[bin] + scene->density[bin + 1]) / 2 + LEAST_DENSITY;
+  double stiffness = (scene->stiffness[bin] + scene->stiffness[bin + 1]) / 2;
 
-  return inside > 0 ? inside * pressure / (pressure + density * (1 - pressure)) : 0;
+  return inside > 0 ? inside * pressure / (pressure + stiffness * (1 - pressure)) : 0;
 }
 
 /* From 0, which squeezes nothing, to 1, which leaves nothing. */
@@ -144,7 +159,7 @@ G_STATIC_ASSERT (SWF_BINS_PER_STOP % 4 == 0);
 static double
 factor_at (const void *curve, double stops)
 {
-  return exp2 (((const SwfToneCurve *) curve)->gain[(int) (stops * SWF_BINS_PER_STOP)]);
+  return exp2f (((const SwfToneCurve *) curve)->gain[(int) (stops * SWF_BINS_PER_STOP)]);
 }
 
 void

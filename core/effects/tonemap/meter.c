@@ -5,21 +5,23 @@
 #include <math.h>
 #include <string.h>
 
-#define LEVELS_PER_BIN (SWF_TONE_LEVELS_PER_STOP / SWF_BINS_PER_STOP)
 /* Middle grey, in stops below white. */
 #define GREY_STOPS 3
+/* Radiance is often scaled for a pleasing exposure. That is kept if it puts the bright parts within
+ * this many stops of white. */
+#define EXPOSURE_LATITUDE 1.5
 /* A spot begins to count at half a stop above black, and counts in full a stop later. */
 #define BLACK_LEVEL (SWF_TONE_LEVELS_PER_STOP / 2)
 /* A frame in which less than this share is lit counts as partly middle grey. A few lights on black
  * then do not steer the picture, and a black frame needs no case of its own. */
 #define LEAST_LIT_SHARE 0.25
 
-/* Half of the picture changes by this many stops at a cut, */
-#define CUT_LEAP 2.5
-/* or else this share changes by half a stop against the rest, and the histogram changes too. Motion
- * does the first alone, and a change of exposure the second. */
-#define CUT_MOVED_SHARE 0.4
-#define CUT_DISTANCE 0.2
+/* At a cut, half of the picture changes by this many stops, */
+#define CUT_LEAP 3
+/* or else its pattern and its histogram both change. Motion changes the first alone, and lighting
+ * the second. Likeness is 1 for the same pattern, and 0 for an unrelated one. */
+#define CUT_LIKENESS 0.6
+#define CUT_DISTANCE 0.12
 
 /* The middle of cell i, when `size` is cut into n. */
 static int
@@ -83,27 +85,29 @@ swf_meter_read (SwfReading *reading, const SwfChannel *base)
 gboolean
 swf_meter_is_cut (const SwfReading *before, const SwfReading *now)
 {
-  /* A histogram of each spot's change, with none in the middle. */
-  float changes[2 * SWF_N_BINS] = { 0 }, lit = 0, leapt = 0, moved = 0;
+  gint64 lit = 0, leapt = 0, sum_a = 0, sum_b = 0, squares = 0, products = 0;
 
-  for (int i = 0; i < now->n_spots; i++)
-    if (MAX (before->levels[i], now->levels[i]) > BLACK_LEVEL) {
-      changes[(now->levels[i] - before->levels[i] + SWF_N_BINS * LEVELS_PER_BIN) /
-          LEVELS_PER_BIN]++;
-      lit++;
-    }
-  if (lit == 0)
+  /* Of a small picture, a half-size plane gives fewer spots. */
+  if (before->n_spots != now->n_spots)
     return FALSE;
+  for (int i = 0; i < now->n_spots; i++) {
+    int a = before->levels[i], b = now->levels[i];
 
-  double common = swf_histogram_mean_between (changes, 2 * SWF_N_BINS, 0.45, 0.55);
-  double total = MAX (lit, LEAST_LIT_SHARE * now->n_spots);
-
-  for (int bin = 0; bin < 2 * SWF_N_BINS; bin++) {
-    leapt += fabs (bin + 0.5 - SWF_N_BINS) > CUT_LEAP * SWF_BINS_PER_STOP ? changes[bin] : 0;
-    moved += fabs (bin - common) > 0.5 * SWF_BINS_PER_STOP ? changes[bin] : 0;
+    if (MAX (a, b) <= BLACK_LEVEL)
+      continue;
+    lit++;
+    leapt += ABS (a - b) > CUT_LEAP * SWF_TONE_LEVELS_PER_STOP;
+    sum_a += a;
+    sum_b += b;
+    squares += a * a + b * b;
+    products += a * b;
   }
-  return leapt > total / 2 ||
-      (moved > CUT_MOVED_SHARE * total &&
+
+  double variances = lit * squares - sum_a * sum_a - sum_b * sum_b;
+  double covariance = lit * products - sum_a * sum_b;
+
+  return leapt > MAX (lit, LEAST_LIT_SHARE * now->n_spots) / 2 ||
+      (2 * covariance < CUT_LIKENESS * variances &&
           swf_histogram_distance (before->histogram, now->histogram) > CUT_DISTANCE);
 }
 
@@ -134,8 +138,13 @@ swf_meter_exposure (const SwfImage *radiance)
     }
   if (!lit)
     return 0;
-  return MOST_STOPS - GREY_STOPS -
-      swf_histogram_mean_between (histogram, G_N_ELEMENTS (histogram), 0.05, 0.95);
+
+  double typical = swf_histogram_mean_between (histogram, G_N_ELEMENTS (histogram), 0.05, 0.95);
+  double bright = swf_histogram_mean_between (histogram, G_N_ELEMENTS (histogram), 0.92, 0.99);
+
+  double to_grey = MOST_STOPS - GREY_STOPS - typical, to_white = MOST_STOPS - bright;
+
+  return MIN (to_grey, CLAMP (0, to_white - EXPOSURE_LATITUDE, to_white + EXPOSURE_LATITUDE));
 }
 
 double

@@ -21,9 +21,10 @@ typedef struct {
 
 /* `base` is a plane of SWF_TONE_DEPTH. */
 void swf_meter_read (SwfReading *reading, const SwfChannel *base);
-/* Whether two readings of one size are of different shots, or as good as. */
+/* Whether two readings are of different shots, or as good as. */
 gboolean swf_meter_is_cut (const SwfReading *before, const SwfReading *now);
-/* The stops by which float radiance must be raised for its typical light to be middle grey. */
+/* The stops by which float radiance must be raised for its typical light to be middle grey, or
+ * fewer, so that the bright parts of a mostly dark picture are near white. */
 double swf_meter_exposure (const SwfImage *radiance);
 
 /* The mean position, in bins, of what lies between two shares of the total. Unlike a single

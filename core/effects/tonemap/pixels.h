@@ -13,6 +13,7 @@ typedef struct {
   float exposure; /* multiplies radiance */
   /* Planes of SWF_TONE_DEPTH from swf_channel_take (): log luminance, and the same filtered. */
   SwfChannel levels, base;
+  int shrink; /* 1 if the planes hold every other pixel and row, and otherwise 0 */
   SwfSpline gain; /* multiplies light, by the stops of the base */
   float saturation;
 } SwfToneJob;
@@ -20,9 +21,9 @@ typedef struct {
 /* The functions are SwfBandFuncs whose data is a SwfToneJob. */
 typedef struct {
   gsize scratch_size;
-  /* Writes `levels` from `in`. */
+  /* Writes a band of `levels` from `in`. */
   void (*measure_band) (gpointer job, SwfBand band, gpointer scratch);
-  /* Writes `out`, alpha too, from `in` and `base`. */
+  /* Writes a band of `out`, alpha too, from `in` and the planes. */
   void (*render_band) (gpointer job, SwfBand band, gpointer scratch);
 } SwfTonePixels;
 

@@ -6,21 +6,52 @@
 
 /* All the arrays of a run fit the first-level cache. It is a whole number of every step below. */
 #define RUN_LENGTH 512
+#define PREFETCH_ROWS 2
 
 /* Loops run on to a whole vector, over stale values, and chroma has a margin. */
 typedef float Floats[RUN_LENGTH + 4 * SWF_ALIGN / sizeof (float)];
 
 typedef struct {
   int x, n;
+  int shrink; /* 1 if the run takes every other pixel and row, and counts only those */
   int chroma_row; /* that samples[1] and samples[2] hold, or -1 */
   _Alignas(SWF_ALIGN) Floats samples[3]; /* of the input, one for each pixel */
-  Floats light[3];
+  Floats light[3], gain;
   Floats excess[3]; /* of the input's R′G′B′ beyond 0..1 */
   Floats results[3]; /* samples of the output; subsampled chroma is summed here */
-  Floats spare[2];
+  struct {
+    Floats mean, detail, flatness;
+  } cells; /* see model_cells () */
+  Floats spare[4];
 } Run;
 
-#define FOR_EACH_VECTOR(i, n) for (int i = 0; (i) < (n); (i) += V_LANES32)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): i is a name */
+#define FOR_EACH_VECTOR(i, n) for (int i = 0, end_ = (n); (i) < end_; (i) += V_LANES32)
+
+V_INLINE void
+prefetch_span (const SwfChannel *channel, int x, int y, int n)
+{
+  const guint8 *first = swf_channel_address (channel, x, y);
+
+  for (int i = 0; i < n * channel->step; i += SWF_ALIGN)
+    __builtin_prefetch (first + i, 0, 2);
+}
+
+/* Starts to fetch what lies a little below row y of the run. */
+V_INLINE void
+prefetch_image (const Run *run, const SwfImage *image, int y)
+{
+  int below = (y + PREFETCH_ROWS) << run->shrink;
+
+  for (int c = 0; c < image->n_channels; c++) {
+    const SwfChannel *channel = &image->channels[c];
+    int halvings = channel->x_subsampling;
+
+    if ((c == 0 || channel->data != channel[-1].data) && below % (1 << channel->y_subsampling) == 0)
+      prefetch_span (channel, run->x << run->shrink >> halvings, below >> channel->y_subsampling,
+          run->n << run->shrink >> halvings);
+  }
+}
 
 V_INLINE void
 store_zipped (float *to, VF32 even, VF32 odd)
@@ -29,12 +60,30 @@ store_zipped (float *to, VF32 even, VF32 odd)
   v_store_u32 (to + V_LANES32, v_zip_high_u32 ((VU32) even, (VU32) odd));
 }
 
-/* Repeats each sample over its pixels. When the output is averaged over the same pixels, chroma
- * then keeps its sharpness and its siting. */
-V_INLINE void
-repeat_chroma (Run *run, const SwfChannel *channel, int row, float *to)
+static void
+read_every_other (Run *run, const SwfChannel *channel, int row, float *to)
 {
-  int halvings = channel->x_subsampling, n = swf_subsample (run->n, halvings);
+  float *all = (float *) run->spare;
+
+  swf_read_f32 (channel, 2 * run->x, row, 2 * run->n, all);
+  FOR_EACH_VECTOR (i, run->n)
+    v_store_u32 (
+        to + i, v_even_u32 (v_load_u32 (all + 2 * i), v_load_u32 (all + 2 * i + V_LANES32)));
+}
+
+/* Repeats a subsampled sample over its pixels. When the output is averaged over the same pixels,
+ * chroma then keeps its sharpness and its siting. */
+static void
+read_channel (Run *run, const SwfChannel *channel, int row, float *to)
+{
+  int halvings = channel->x_subsampling - run->shrink;
+
+  if (halvings < 0) {
+    read_every_other (run, channel, row, to);
+    return;
+  }
+
+  int n = swf_subsample (run->n, halvings);
   float *from = halvings ? run->spare[halvings - 1] : to;
 
   swf_read_f32 (channel, run->x >> halvings, row, n, from);
@@ -79,15 +128,16 @@ needs_interpolation (const SwfImage *in, const SwfImage *out)
 static void
 read_run (Run *run, const SwfImage *in, const SwfImage *out, int y)
 {
-  int chroma_row = y >> in->channels[1].y_subsampling;
+  int chroma_row = y << run->shrink >> in->channels[1].y_subsampling;
 
-  swf_read_f32 (&in->channels[0], run->x, y, run->n, run->samples[0]);
+  read_channel (run, &in->channels[0], y << run->shrink, run->samples[0]);
   for (int c = 1; c < in->n_channels; c++)
-    if (needs_interpolation (in, out))
+    if (!run->shrink && needs_interpolation (in, out))
       interpolate_chroma (run, &in->channels[c], y, run->samples[c]);
     else if (chroma_row != run->chroma_row)
-      repeat_chroma (run, &in->channels[c], chroma_row, run->samples[c]);
+      read_channel (run, &in->channels[c], chroma_row, run->samples[c]);
   run->chroma_row = chroma_row;
+  prefetch_image (run, in, y);
 }
 
 /* Averages `sums`, which hold `n_rows` rows of pixels, down to one row of `channel`. */

@@ -9,6 +9,8 @@
 
 /* For frames that do not say how long ago the last one was. */
 #define USUAL_DURATION (1.0 / 30)
+/* From this radius on, a window holds enough samples of a half-size plane. */
+#define SHRINK_RADIUS 8
 
 typedef struct {
   SwfMemory planes;
@@ -26,16 +28,18 @@ static gsize
 lay_out_planes (SwfToneJob *job, gpointer base)
 {
   SwfArena arena = { base, 0 };
+  int width = swf_subsample (job->in->width, job->shrink);
+  int height = swf_subsample (job->in->height, job->shrink);
 
-  job->levels = swf_channel_take (&arena, job->in->width, job->in->height, SWF_TONE_DEPTH);
-  job->base = swf_channel_take (&arena, job->in->width, job->in->height, SWF_TONE_DEPTH);
+  job->levels = swf_channel_take (&arena, width, height, SWF_TONE_DEPTH);
+  job->base = swf_channel_take (&arena, width, height, SWF_TONE_DEPTH);
   return arena.used;
 }
 
 static gboolean
-run_bands (const SwfTask *task, SwfBandFunc function, SwfToneJob *job, GError **error)
+run_bands (const SwfTask *task, SwfBandFunc function, SwfToneJob *job, int height, GError **error)
 {
-  SwfBands bands = { function, job, task->in->height, SWF_TONE_GRANULARITY, 0,
+  SwfBands bands = { function, job, height, SWF_TONE_GRANULARITY, 0,
     swf_tone_pixels ()->scratch_size };
 
   return swf_team_run (task->team, &bands, error);
@@ -49,12 +53,12 @@ filter_levels (const SwfTask *task, const SwfToneJob *job, GError **error)
   double decade = SWF_TONE_LEVELS_PER_STOP / G_LOG_2_BASE_10 / swf_channel_max (&job->levels);
   SwfPass pass = { .kernel = settings->kernel,
     .window = settings->window,
-    .radius = settings->radius,
-    .sigma_space = settings->radius,
+    .radius = swf_subsample (settings->radius, job->shrink),
+    .sigma_space = ldexp (settings->radius, -job->shrink),
     .sigma_range = settings->sigma_range * decade,
     .epsilon = settings->epsilon * decade * decade };
-  SwfImage levels = { .width = job->in->width,
-    .height = job->in->height,
+  SwfImage levels = { .width = job->levels.width,
+    .height = job->levels.height,
     .model = SWF_MODEL_GRAY,
     .n_channels = 1,
     .channels = { job->levels },
@@ -70,7 +74,7 @@ static gboolean
 measure (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
 {
   job->exposure = (float) exp2 (mapper->exposure);
-  if (!run_bands (task, swf_tone_pixels ()->measure_band, job, error) ||
+  if (!run_bands (task, swf_tone_pixels ()->measure_band, job, job->levels.height, error) ||
       !filter_levels (task, job, error))
     return FALSE;
   swf_meter_read (&mapper->readings[mapper->newest], &job->base);
@@ -123,6 +127,7 @@ process (gpointer state, const SwfTask *task, GError **error)
   SwfToneJob job = { .in = task->in,
     .out = task->out,
     .color = &mapper->color,
+    .shrink = task->settings->radius >= SHRINK_RADIUS,
     .saturation = task->settings->saturation };
 
   if (!swf_tone_color_init (&mapper->color, task->in, task->out, error) ||
@@ -132,7 +137,7 @@ process (gpointer state, const SwfTask *task, GError **error)
   if (!adapt (mapper, task, &job, error))
     return FALSE;
   swf_tone_curve_to_spline (&mapper->curve, &job.gain);
-  return run_bands (task, swf_tone_pixels ()->render_band, &job, error);
+  return run_bands (task, swf_tone_pixels ()->render_band, &job, task->in->height, error);
 }
 
 static void
@@ -153,7 +158,7 @@ forget (gpointer state)
 const SwfEffect swf_tonemap_effect = {
   .name = "tonemap",
   .options = (const SwfOptionSpec[]){ SWF_KERNEL_OPTION (SWF_KERNEL_GUIDED), SWF_WINDOW_OPTION,
-      SWF_RADIUS_OPTION (5),
+      SWF_RADIUS_OPTION (16),
       SWF_REAL_OPTION (sigma_range, "sigma-range",
           "Differences that the bilateral kernel keeps as detail, in log10 of luminance", 0.001,
           100, 0.3),
@@ -163,7 +168,7 @@ const SwfEffect swf_tonemap_effect = {
       SWF_REAL_OPTION (contrast, "contrast",
           "The most that the bright parts of the picture outshine the dark parts by; less lifts "
           "shadows more",
-          2, 100000, 30),
+          2, 100000, 25),
       SWF_REAL_OPTION (saturation, "saturation",
           "Strength of color: 0 is gray, and 1 keeps the ratios of red, green and blue", 0, 2, 1),
       SWF_REAL_OPTION (adaptation_time, "adaptation-time",

@@ -1,0 +1,95 @@
+/* From the input's samples to light. For pixels_tmpl.c. */
+#pragma once
+
+#include "effects/tonemap/pixels.h"
+#include "effects/tonemap/rgb.h"
+#include "simd/vector-spline.h"
+
+/* Infinite radiance counts as this much. */
+#define MOST_RADIANCE 0x1p19f
+
+/* See levels.h. The cubic is within 0.001 of the logarithm. */
+V_INLINE VF32
+stops_above_black (Rgb light, const float weights[3])
+{
+  VF32 ratio = weigh (light, weights, 0) * (float) (1 << SWF_TONE_WHITE_STOPS) + 1;
+  VF32 bounded = v_clamp_f32 (ratio, 1, 0.99f * (G_GUINT64_CONSTANT (1) << SWF_TONE_STOPS));
+  VF32 t = mantissa (bounded);
+
+  return v_to_f32 (exponent (bounded)) + t * (1.4229f + t * (-0.5821f + t * 0.1592f));
+}
+
+V_INLINE void
+expose_radiance (Run *run, int n_channels, float exposure)
+{
+  for (int c = 0; c < n_channels; c++)
+    FOR_EACH_VECTOR (i, run->n)
+      v_store_f32 (run->light[c] + i,
+          v_clamp_f32 (v_load_f32 (run->samples[c] + i) * exposure, 0, MOST_RADIANCE));
+}
+
+V_INLINE void
+decode_signal (
+    Run *run, const SwfToneColor *color, int c, int i, VF32 position, gboolean keep_excess)
+{
+  VF32 inside = v_clamp_f32 (position, 0, V_SPLINE_END);
+
+  v_store_f32 (run->light[c] + i, v_spline (&color->decode, inside) * inside + color->black);
+  if (keep_excess)
+    v_store_f32 (run->excess[c] + i, position - inside);
+}
+
+V_INLINE void
+decode_samples (
+    Run *restrict run, const SwfToneColor *restrict color, int n_channels, gboolean keep_excess)
+{
+  const SwfAffine *from = &color->from_samples;
+
+  FOR_EACH_VECTOR (i, run->n) {
+    Rgb samples = load_rgb ((float *) run->samples, i);
+
+    if (n_channels == 1) {
+      decode_signal (
+          run, color, 0, i, samples.r * from->factor[0][0] + from->offset[0], keep_excess);
+    } else {
+      Rgb position = transform (samples, from);
+
+      decode_signal (run, color, 0, i, position.r, keep_excess);
+      decode_signal (run, color, 1, i, position.g, keep_excess);
+      decode_signal (run, color, 2, i, position.b, keep_excess);
+    }
+  }
+}
+
+V_INLINE void
+apply_system_gamma (Run *restrict run, const SwfToneColor *restrict color)
+{
+  FOR_EACH_VECTOR (i, run->n) {
+    Rgb light = load_rgb ((float *) run->light, i);
+    VF32 gain = v_spline (&color->system_gain, stops_above_black (light, color->in_weights));
+
+    store_rgb (run->light, i, (Rgb){ light.r * gain, light.g * gain, light.b * gain });
+  }
+}
+
+/* Fills run->light from row y, in the primaries of the input. */
+static void
+read_light (Run *restrict run, const SwfToneJob *restrict job, int y, gboolean keep_excess)
+{
+  const SwfToneColor *color = job->color;
+
+  read_run (run, job->in, job->out, y);
+  if (color->is_radiance)
+    expose_radiance (run, job->in->n_channels, job->exposure);
+  else if (job->in->n_channels == 1)
+    decode_samples (run, color, 1, TRUE);
+  else if (keep_excess)
+    decode_samples (run, color, 3, TRUE);
+  else
+    decode_samples (run, color, 3, FALSE);
+
+  for (int c = job->in->n_channels; c < 3; c++)
+    memcpy (run->light[c], run->light[0], run->n * sizeof (float));
+  if (color->has_system_gamma)
+    apply_system_gamma (run, color);
+}

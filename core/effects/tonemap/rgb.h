@@ -1,0 +1,62 @@
+/* Arithmetic on vectors of colours. For pixels_tmpl.c. */
+#pragma once
+
+#include "effects/tonemap/color.h"
+#include "effects/tonemap/run.h"
+
+#define MANTISSA_BITS 23
+#define BITS_OF_ONE 0x3f800000
+
+typedef struct {
+  VF32 r, g, b;
+} Rgb;
+
+V_INLINE Rgb
+load_rgb (const float *first, int i)
+{
+  const int step = sizeof (Floats) / sizeof (float);
+
+  return (Rgb){ v_load_f32 (first + i), v_load_f32 (first + step + i),
+    v_load_f32 (first + 2 * step + i) };
+}
+
+V_INLINE void
+store_rgb (Floats to[3], int i, Rgb rgb)
+{
+  v_store_f32 (to[0] + i, rgb.r);
+  v_store_f32 (to[1] + i, rgb.g);
+  v_store_f32 (to[2] + i, rgb.b);
+}
+
+V_INLINE VF32
+weigh (Rgb rgb, const float weights[3], float offset)
+{
+  return rgb.r * weights[0] + offset + rgb.g * weights[1] + rgb.b * weights[2];
+}
+
+V_INLINE Rgb
+transform (Rgb rgb, const SwfAffine *affine)
+{
+  return (Rgb){ weigh (rgb, affine->factor[0], affine->offset[0]),
+    weigh (rgb, affine->factor[1], affine->offset[1]),
+    weigh (rgb, affine->factor[2], affine->offset[2]) };
+}
+
+V_INLINE Rgb
+scale_and_add (Rgb rgb, VF32 factor, VF32 grey)
+{
+  return (Rgb){ rgb.r * factor + grey, rgb.g * factor + grey, rgb.b * factor + grey };
+}
+
+/* Where a float lies between two powers of two, from 0 to 1. */
+V_INLINE VF32
+mantissa (VF32 value)
+{
+  return (VF32) (((VU32) value & ((1 << MANTISSA_BITS) - 1)) | BITS_OF_ONE) - 1;
+}
+
+V_INLINE VI32
+exponent (VF32 value)
+{
+  return ((VI32) value - BITS_OF_ONE) >> MANTISSA_BITS;
+}
