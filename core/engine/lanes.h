@@ -6,6 +6,10 @@
 #include "engine/image.h"
 #include "simd/vector.h"
 
+/* The last vector overlaps the one before it, so that nothing outside the span is touched. */
+#define SWF_FOR_EACH_VECTOR(i, n, lanes) \
+  for (int next_ = 0, (i) = 0; next_ < (n); next_ += (lanes), (i) = MIN (next_, (n) - (lanes)))
+
 /* Calls `function` with the step as a constant last argument; gives FALSE for any other step. */
 #define SWF_WITH_CONSTANT_STEP(step, function, ...) \
   ((step) == 1          ? function (__VA_ARGS__, 1) \
@@ -42,6 +46,21 @@ V_INLINE gboolean
 swf_fits_lanes (const SwfChannel *channel, int n)
 {
   return n >= V_LANES16 && channel->depth <= 16 && (channel->depth == 8 || channel->offset % 4 < 3);
+}
+
+V_INLINE gboolean
+swf_share_lanes (const SwfChannel *a, const SwfChannel *b)
+{
+  return a->data == b->data && a->stride == b->stride && a->offset / 4 == b->offset / 4;
+}
+
+/* Whether two 8-bit channels lie two bytes apart in 4-byte pixels, as R and B do in RGBx. One shift
+ * then moves both to or from the halves of a lane. */
+V_INLINE gboolean
+swf_are_paired_bytes (const SwfChannel *low, const SwfChannel *high)
+{
+  return swf_share_lanes (low, high) && low->step == 4 && low->depth == 8 &&
+      high->offset == low->offset + 2;
 }
 
 V_INLINE VU32

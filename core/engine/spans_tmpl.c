@@ -2,10 +2,6 @@
 
 #include "engine/lanes.h"
 
-/* The last vector overlaps the one before it, so that nothing outside the span is touched. */
-#define FOR_EACH_VECTOR(i, n, lanes) \
-  for (int next_ = 0, (i) = 0; next_ < (n); next_ += (lanes), (i) = MIN (next_, (n) - (lanes)))
-
 V_INLINE gboolean
 is_plain_array (const SwfChannel *channel, SwfArray type)
 {
@@ -16,25 +12,19 @@ is_plain_array (const SwfChannel *channel, SwfArray type)
 }
 
 V_INLINE gboolean
-share_lanes (const SwfChannel *a, const SwfChannel *b)
-{
-  return a->data == b->data && a->stride == b->stride && a->offset / 4 == b->offset / 4;
-}
-
-V_INLINE gboolean
 read_samples (SwfField field, int n, SwfArray type, guint8 *to, int step)
 {
   if (type == SWF_ARRAY_U8)
-    FOR_EACH_VECTOR (i, n, V_LANES16)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES16)
       v_store_u16_as_u8 (to + i, swf_load_samples16 (field, i, step));
   else if (type == SWF_ARRAY_U16)
-    FOR_EACH_VECTOR (i, n, V_LANES16)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES16)
       v_store_u16 (to + 2 * i, swf_load_samples16 (field, i, step));
   else if (type == SWF_ARRAY_U32)
-    FOR_EACH_VECTOR (i, n, V_LANES32)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       v_store_u32 (to + 4 * i, swf_load_samples32 (field, i, step));
   else
-    FOR_EACH_VECTOR (i, n, V_LANES32)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       v_store_f32 (to + 4 * i, v_to_f32 ((VI32) swf_load_samples32 (field, i, step)));
   return TRUE;
 }
@@ -42,8 +32,9 @@ read_samples (SwfField field, int n, SwfArray type, guint8 *to, int step)
 V_INLINE gboolean
 read_pairs (SwfField low, SwfField high, int n, guint32 *to, int step)
 {
-  FOR_EACH_VECTOR (i, n, V_LANES32)
-    v_store_u32 (to + i, swf_load_samples32 (low, i, step) | swf_load_samples32 (high, i, step) << 16);
+  SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
+    v_store_u32 (
+        to + i, swf_load_samples32 (low, i, step) | swf_load_samples32 (high, i, step) << 16);
   return TRUE;
 }
 
@@ -72,16 +63,16 @@ V_INLINE gboolean
 write_samples (SwfField field, int n, SwfArray type, const guint8 *from, int step)
 {
   if (type == SWF_ARRAY_U8)
-    FOR_EACH_VECTOR (i, n, V_LANES16)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES16)
       swf_store_samples16 (field, i, v_load_u8_as_u16 (from + i), step);
   else if (type == SWF_ARRAY_U16)
-    FOR_EACH_VECTOR (i, n, V_LANES16)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES16)
       swf_store_samples16 (field, i, v_load_u16 (from + 2 * i), step);
   else if (type == SWF_ARRAY_U32)
-    FOR_EACH_VECTOR (i, n, V_LANES32)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       swf_store_samples32 (field, i, v_load_u32 (from + 4 * i), step);
   else
-    FOR_EACH_VECTOR (i, n, V_LANES32)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       swf_store_samples32 (field, i, v_to_sample (v_load_f32 (from + 4 * i), field.max), step);
   return TRUE;
 }
@@ -94,7 +85,8 @@ write_span (const SwfChannel *channel, int x, int y, int n, SwfArray type, const
     return TRUE;
   }
   return swf_fits_lanes (channel, n) &&
-      SWF_WITH_CONSTANT_STEP (channel->step, write_samples, swf_field (channel, x, y), n, type, from);
+      SWF_WITH_CONSTANT_STEP (
+          channel->step, write_samples, swf_field (channel, x, y), n, type, from);
 }
 
 /* Two channels of one lane, and a third too unless `third` is NULL. */
@@ -106,7 +98,7 @@ write_together (const SwfChannel *channels, int x, int y, int n, const guint32 *
   SwfField last = swf_field (&channels[third ? 2 : 1], x, y);
 
   all.other_bits &= second.other_bits & last.other_bits;
-  FOR_EACH_VECTOR (i, n, V_LANES32) {
+  SWF_FOR_EACH_VECTOR (i, n, V_LANES32) {
     VU32 pair = v_load_u32 (pairs + i);
     VU32 lanes = (pair & 0xffff) << all.low_bit | (pair >> 16) << second.low_bit;
 
@@ -120,7 +112,7 @@ write_together (const SwfChannel *channels, int x, int y, int n, const guint32 *
 V_INLINE gboolean
 write_apart (SwfField low, SwfField high, int n, const guint32 *pairs, int step)
 {
-  FOR_EACH_VECTOR (i, n, V_LANES32) {
+  SWF_FOR_EACH_VECTOR (i, n, V_LANES32) {
     swf_store_samples32 (low, i, v_load_u32 (pairs + i) & 0xffff, step);
     swf_store_samples32 (high, i, v_load_u32 (pairs + i) >> 16, step);
   }
@@ -137,8 +129,8 @@ write_pairs (
     if (!swf_fits_lanes (&channels[c], n) || channels[c].step != step)
       return FALSE;
 
-  if (share_lanes (&channels[0], &channels[1]) &&
-      (!third || share_lanes (&channels[0], &channels[2])))
+  if (swf_share_lanes (&channels[0], &channels[1]) &&
+      (!third || swf_share_lanes (&channels[0], &channels[2])))
     return SWF_WITH_CONSTANT_STEP (step, write_together, channels, x, y, n, pairs, third);
   return SWF_WITH_CONSTANT_STEP (step, write_apart, swf_field (&channels[0], x, y),
              swf_field (&channels[1], x, y), n, pairs) &&
@@ -163,7 +155,7 @@ copy_row (const SwfChannel *from, const SwfChannel *to, int y)
 
   for (int byte = to->offset; byte < 8; byte += step)
     sample_bits |= ((G_GUINT64_CONSTANT (1) << 8 * size) - 1) << 8 * byte;
-  FOR_EACH_VECTOR (i, n_bytes, V_BYTES)
+  SWF_FOR_EACH_VECTOR (i, n_bytes, V_BYTES)
     v_store_u64 (target + i,
         (v_load_u64 (source + i) & sample_bits) | (v_load_u64 (target + i) & ~sample_bits));
   return TRUE;

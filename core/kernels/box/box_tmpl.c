@@ -1,6 +1,5 @@
 /* The box kernel: walks down strips of the picture with a ring of integral rows. */
-#include "kernels/box/integrate.h"
-#include "kernels/box/mean.h"
+#include "kernels/box/loops.h"
 
 /* The rings of one strip are kept to this size, which the second-level cache holds. */
 #define RING_BYTES (320 * 1024)
@@ -9,33 +8,12 @@
 /* How many rows ahead the picture is fetched into the cache. */
 #define PREFETCH_ROWS 2
 
-typedef struct {
-  const SwfKernelJob *job;
-  BoxShape shape;
-  BoxEnhancement enhancement;
-  BoxLanes lanes;
-  int n_rings, strip_width;
-  int margin; /* columns of a ring before its strip: at least r + 1, and whole vectors */
-  int first_byte; /* of column x - r - 1 in a ring's row, for the strip's first x */
-  SwfRing rings[3];
-  gpointer samples;
-  /* One channel's row; or the first two channels' in pairs, and the third's. */
-  gpointer results[2];
-} Box;
-
-/* One row of one strip. */
-typedef struct {
-  int width;
-  BoxRows rows[3];
-  const guint8 *next_in[3], *next_out[3];
-  gsize in_step, out_step;
-} Row;
-
 /* Narrow and paired lanes need every excess to fit 16 bits. */
 static BoxLanes
 choose_lanes (const SwfKernelJob *job, BoxShape shape)
 {
-  int area = job->window == SWF_WINDOW_CENTERED ? shape.centered.count : MAX (shape.tall.count, shape.wide.count);
+  int area = job->window == SWF_WINDOW_CENTERED ? shape.centered.count
+                                                : MAX (shape.tall.count, shape.wide.count);
 
   if (area > G_MAXINT16 / swf_channel_max (job->in))
     return BOX_WIDE;
@@ -47,8 +25,10 @@ choose_lanes (const SwfKernelJob *job, BoxShape shape)
 static Box
 lay_out (const SwfKernelJob *job, SwfArena *arena)
 {
-  Box box = { .job = job, .shape = box_shape (job->radius_x, job->radius_y),
- .enhancement = { job->original != NULL, job->amount, job->threshold, swf_channel_max (job->in) } };
+  Box box = { .job = job,
+    .shape = box_shape (job->radius_x, job->radius_y),
+    .enhancement = {
+        job->original != NULL, job->amount, job->threshold, swf_channel_max (job->in) } };
 
   box.lanes = choose_lanes (job, box.shape);
   box.n_rings = job->n_channels - (box.lanes == BOX_PAIRED);
@@ -60,9 +40,9 @@ lay_out (const SwfKernelJob *job, SwfArena *arena)
   box.strip_width = (int) swf_round_up ((job->in->width + n_strips - 1) / n_strips, SWF_ALIGN);
 
   box.margin = (int) swf_round_up (job->radius_x + 1, V_BYTES / size);
- box.first_byte = (box.margin - job->radius_x - 1) * size;
+  box.first_byte = (box.margin - job->radius_x - 1) * size;
 
- gsize row_size = (gsize) (box.margin + box.strip_width + job->radius_x) * size;
+  gsize row_size = (gsize) (box.margin + box.strip_width + job->radius_x) * size;
 
   for (int i = 0; i < box.n_rings; i++)
     box.rings[i] = swf_ring_take (arena, n_rows, row_size);
@@ -72,206 +52,15 @@ lay_out (const SwfKernelJob *job, SwfArena *arena)
   return box;
 }
 
-V_INLINE void
-prefetch (const Row *row, int x, int n_channels)
-{
-#pragma GCC unroll 3
-  for (int c = 0; c < n_channels; c++) {
-    __builtin_prefetch (row->next_in[c] + x * row->in_step);
-    __builtin_prefetch (row->next_out[c] + x * row->out_step, 1);
-  }
-}
-
-V_INLINE void
-filter_centered (Box box, Row row)
-{
-  BoxShape shape = box.shape;
-
-  if (box.lanes == BOX_NARROW) {
-    for (int x = 0; x < row.width; x += V_LANES16) {
-      BoxChoice16 window = { (VI16) box_centered_sum_u16 (row.rows[0], x, shape.radius_x),
-        v_splat_i16 (shape.centered.count), v_splat_i16 (shape.centered.inverse16) };
-
-      prefetch (&row, x, 1);
-      box_finish16 ((guint16 *) box.results[0] + x, box.enhancement, v_splat_u16 (0), window);
-    }
-    return;
-  }
-  for (int x = 0; x < row.width; x += V_LANES32) {
-    guint32 *result = (guint32 *) box.results[0] + x;
-
-    prefetch (&row, x, 1);
-    v_store_u32 (result,
-        box_output32 (box.enhancement, v_load_u32 (result), v_splat_u32 (0),
-            (VI32) box_centered_sum_u32 (row.rows[0], x, shape.radius_x),
-            v_splat_i32 (shape.centered.count), v_splat_f32 (shape.centered.inverse)));
-  }
-}
-
-V_INLINE void
-filter_narrow (Box box, Row row)
-{
-  box.shape.wide = box.shape.tall; /* as it is; the compiler can then share their work */
-  for (int x = 0; x < row.width; x += V_LANES16) {
-    VI16 excess[SWF_N_SIDES];
-    VU16 pixel = box_excess_narrow (row.rows[0], x, box.shape, excess);
-
-    prefetch (&row, x, 1);
-    box_finish16 ((guint16 *) box.results[0] + x, box.enhancement, pixel,
-        box_choose_narrow (excess, box.shape));
-  }
-}
-
-V_INLINE void
-filter_wide (Box box, Row row)
-{
-  for (int x = 0; x < row.width; x += V_LANES32) {
-    guint32 *result = (guint32 *) box.results[0] + x;
-    VI32 excess[SWF_N_SIDES];
-    VU32 pixel = box_excess_wide (row.rows[0], x, box.shape, excess);
-    BoxCandidate best = box_choose_wide (excess, box.shape);
-
-    prefetch (&row, x, 1);
-    v_store_u32 (result,
-        box_output32 (box.enhancement, v_load_u32 (result), pixel, (VI32) best.excess[0],
-            (VI32) best.area, (VF32) best.inverse));
-  }
-}
-
-V_INLINE void
-finish_pairs (const Box *box, int x, const VU16 pixels[2], BoxCandidate best, int n_channels)
-{
-#pragma GCC unroll 2
-  for (int i = 0; i < n_channels - 1; i++)
-    box_finish16 ((guint32 *) box->results[i] + x, box->enhancement, pixels[i],
-        (BoxChoice16){ (VI16) best.excess[i], (VI16) best.area, (VI16) best.inverse });
-}
-
-V_INLINE void
-filter_paired (Box box, Row row, int n_channels)
-{
-  if (n_channels == 3)
-    box.shape.wide = box.shape.tall; /* as it is: RGB is not subsampled */
-  for (int x = 0; x < row.width; x += V_LANES32) {
-    VI16 pairs[SWF_N_SIDES], third[SWF_N_SIDES];
-    VU16 pixels[2] = { box_excess_pairs (row.rows[0], x, box.shape, pairs) };
-
-    if (n_channels == 3)
-      pixels[1] = box_excess_pairs (row.rows[1], x, box.shape, third);
-    prefetch (&row, x, n_channels);
-    finish_pairs (&box, x, pixels,
-        box_choose_pairs (pairs, n_channels == 3 ? third : NULL, box.shape), n_channels);
-  }
-}
-
-/* Chooses with the excess clipped to 16 bits. Clipping only flatters a window, so a winner that
- * was not clipped is the true one. Returns FALSE if some lane's winner may have been. */
-V_INLINE gboolean
-try_clipped (
-    const Box *box, int x, const VU32 pixels[3], VI32 excess[3][SWF_N_SIDES], int n_channels)
-{
-  VI16 pairs[SWF_N_SIDES], third[SWF_N_SIDES];
-
-#pragma GCC unroll 8
-  for (int side = 0; side < SWF_N_SIDES; side++) {
-    pairs[side] = v_pair_clipped_i32 (excess[0][side], excess[1][side]);
-    if (n_channels == 3)
-      third[side] = v_pair_clipped_i32 (excess[2][side], v_splat_i32 (0));
-  }
-
-  BoxCandidate best = box_choose_pairs (pairs, n_channels == 3 ? third : NULL, box->shape);
-
-  if (v_any32 (v_less_u32 (v_splat_u32 (G_MAXINT16 * G_MAXINT16 - 1), best.distance)))
-    return FALSE;
-  finish_pairs (
-      box, x, (VU16[]){ (VU16) (pixels[0] | pixels[1] << 16), (VU16) pixels[2] }, best, n_channels);
-  return TRUE;
-}
-
-V_INLINE void
-finish_exactly (const Box *box, int x, const VU32 pixels[3], BoxChoice32 best, int n_channels)
-{
-  guint32 *pairs = (guint32 *) box->results[0] + x, *third = (guint32 *) box->results[1] + x;
-  VU32 samples[3] = { v_load_u32 (pairs) & 0xffff, v_load_u32 (pairs) >> 16, v_load_u32 (third) };
-  VF32 inverse = 1 / v_to_f32 (best.area);
-
-#pragma GCC unroll 3
-  for (int c = 0; c < n_channels; c++)
-    samples[c] =
-        box_output32 (box->enhancement, samples[c], pixels[c], best.excess[c], best.area, inverse);
-  v_store_u32 (pairs, samples[0] | samples[1] << 16);
-  v_store_u32 (third, samples[2]);
-}
-
-V_INLINE void
-filter_wide_jointly (Box box, Row row, int n_channels)
-{
-  /* Clipping is worth a try if it leaves room for a distance of four 8-bit levels. */
-  gboolean may_clip = box.shape.corner.count * (box.enhancement.max / 64) < G_MAXINT16;
-
-  for (int x = 0; x < row.width; x += V_LANES32) {
-    VI32 excess[3][SWF_N_SIDES];
-    VU32 pixels[3] = { { 0 } };
-
-#pragma GCC unroll 3
-    for (int c = 0; c < n_channels; c++)
-      pixels[c] = box_excess_wide (row.rows[c], x, box.shape, excess[c]);
-    prefetch (&row, x, n_channels);
-    if (!may_clip || !try_clipped (&box, x, pixels, excess, n_channels))
-      finish_exactly (
-          &box, x, pixels, box_choose_exactly (excess, n_channels, box.shape), n_channels);
-  }
-}
-
-typedef void (*RowFunc) (const Box *box, const Row *row);
-
-/* Each loop is a function of its own, and so are its plain and its enhancing form. The registers
- * then go to the constants that it uses. */
-#define DEFINE_ROW_FUNCS(name, loop, ...) \
-  static void name##_plain (const Box *shared, const Row *row) \
-  { \
-    Box box = *shared; \
-\
-    box.enhancement.enabled = FALSE; \
-    loop (box, __VA_ARGS__); \
-  } \
-  static void name##_enhancing (const Box *shared, const Row *row) \
-  { \
-    Box box = *shared; \
-\
-    box.enhancement.enabled = TRUE; \
-    loop (box, __VA_ARGS__); \
-  } \
-  static const RowFunc name[2] = { name##_plain, name##_enhancing }
-
-DEFINE_ROW_FUNCS (centered, filter_centered, *row);
-DEFINE_ROW_FUNCS (narrow, filter_narrow, *row);
-DEFINE_ROW_FUNCS (wide, filter_wide, *row);
-DEFINE_ROW_FUNCS (paired2, filter_paired, *row, 2);
-DEFINE_ROW_FUNCS (paired3, filter_paired, *row, 3);
-DEFINE_ROW_FUNCS (wide2, filter_wide_jointly, *row, 2);
-DEFINE_ROW_FUNCS (wide3, filter_wide_jointly, *row, 3);
-
-static RowFunc
-choose_row_func (const Box *box)
-{
-  static const RowFunc *const by_lanes_and_channels[][3] = {
-    [BOX_NARROW] = { narrow },
-    [BOX_PAIRED] = { NULL, paired2, paired3 },
-    [BOX_WIDE] = { wide, wide2, wide3 },
-  };
-  const RowFunc *funcs = box->job->window == SWF_WINDOW_CENTERED ? centered : by_lanes_and_channels[box->lanes][box->job->n_channels - 1];
-
-  return funcs[box->enhancement.enabled];
-}
-
 /* Adds picture row y to the rings, as their row `index`. Their row 0 is whatever the memory held,
  * which cancels like any other origin. */
 static void
 integrate_row (const Box *box, int x, int y, int width, int index)
 {
   const SwfKernelJob *job = box->job;
-  BoxIntegration row = { .x = x - box->margin, .y = y, .n = box->margin + width + job->radius_x, .spare = box->samples };
+  BoxIntegration row = {
+    .x = x - box->margin, .y = y, .n = box->margin + width + job->radius_x, .spare = box->samples
+  };
 
   for (int i = 0; i < box->n_rings; i++) {
     row.channel = &job->in[box->lanes == BOX_PAIRED ? 2 * i : i];
@@ -301,10 +90,51 @@ read_original (const Box *box, int x, int y, int width)
     swf_read_u32 (&original[2], x, y, width, box->results[1]);
 }
 
+/* Makes whole 4-byte pixels in one step, if the results and alpha are all that they hold. */
+static gboolean
+write_with_alpha (const Box *box, int x, int y, int width)
+{
+  const SwfKernelJob *job = box->job;
+  const SwfChannel *out = job->out, *alpha = job->alpha_out;
+
+  if (job->n_channels != 3 || width < V_LANES32 || !swf_are_paired_bytes (&out[0], &out[1]) ||
+      !swf_share_lanes (out, &out[2]) || !swf_share_lanes (out, alpha) || alpha->depth != 8 ||
+      job->alpha_in->depth != 8 || job->alpha_in->step != 4 ||
+      job->alpha_in->offset != alpha->offset)
+    return FALSE;
+
+  SwfField pair = swf_field (&out[0], x, y), third = swf_field (&out[2], x, y),
+           source = swf_field (job->alpha_in, x, y);
+  const guint32 *pairs = box->results[0], *thirds = box->results[1];
+
+  SWF_FOR_EACH_VECTOR (i, width, V_LANES32)
+    v_store_u32 (pair.pixels + 4 * i,
+        v_load_u32 (pairs + i) << pair.low_bit | v_load_u32 (thirds + i) << third.low_bit |
+            (swf_load_lanes (source, i, 4) & ~source.other_bits));
+  return TRUE;
+}
+
+static void
+copy_alpha (const SwfKernelJob *job, int x, int y, int width)
+{
+  SwfChannel from = *job->alpha_in, to = *job->alpha_out;
+
+  from.data += x * from.step;
+  to.data += x * to.step;
+  from.width = to.width = width;
+  swf_copy_channel (&from, &to, (SwfBand){ y, y + 1 });
+}
+
 static void
 write_results (const Box *box, int x, int y, int width)
 {
   const SwfKernelJob *job = box->job;
+
+  if (job->alpha_out) {
+    if (write_with_alpha (box, x, y, width))
+      return;
+    copy_alpha (job, x, y, width);
+  }
 
   if (box->lanes == BOX_NARROW)
     swf_write_u16 (job->out, x, y, width, box->results[0]);
@@ -333,10 +163,11 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
     for (int i = 0; i < box->n_rings; i++) {
       SwfRing ring = box->rings[i];
 
- ring.rows += box->first_byte;
+      ring.rows += box->first_byte;
 
-      row.rows[i] = (BoxRows){ swf_ring_row (&ring, own - radius - 1), swf_ring_row (&ring, own - 1),
-        swf_ring_row (&ring, own), swf_ring_row (&ring, own + radius) };
+      row.rows[i] =
+          (BoxRows){ swf_ring_row (&ring, own - radius - 1), swf_ring_row (&ring, own - 1),
+            swf_ring_row (&ring, own), swf_ring_row (&ring, own + radius) };
     }
     for (int c = 0; c < job->n_channels; c++) {
       row.next_in[c] = swf_channel_address (&job->in[c], x, y + radius + PREFETCH_ROWS);
@@ -358,13 +189,46 @@ scratch_size (const SwfKernelJob *job)
   return arena.used;
 }
 
+/* The order of joint channels does not matter to the choice, so paired bytes are put first. */
+static SwfKernelJob
+put_pair_first (
+    const SwfKernelJob *job, SwfChannel in[3], SwfChannel out[3], SwfChannel original[3])
+{
+  SwfKernelJob sorted = *job;
+  int n = job->n_channels;
+
+  for (int low = 0; low < n; low++) {
+    for (int high = 0; high < n; high++) {
+      if (!swf_are_paired_bytes (&job->in[low], &job->in[high]))
+        continue;
+
+      const int order[3] = { low, high, 0 + 1 + 2 - low - high };
+
+      for (int c = 0; c < n; c++) {
+        in[c] = job->in[order[c]];
+        out[c] = job->out[order[c]];
+        if (job->original)
+          original[c] = job->original[order[c]];
+      }
+      sorted.in = in;
+      sorted.out = out;
+      sorted.original = job->original ? original : NULL;
+    }
+  }
+  return sorted;
+}
+
 static void
 filter_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
 {
-  Box box = lay_out (job, &(SwfArena){ scratch, 0 });
+  SwfChannel in[3], out[3], original[3];
+  SwfKernelJob sorted = put_pair_first (job, in, out, original);
+  Box box = lay_out (&sorted, &(SwfArena){ scratch, 0 });
 
   for (int x = 0; x < job->in->width; x += box.strip_width)
     filter_strip (&box, x, MIN (box.strip_width, job->in->width - x), rows);
 }
 
-const SwfKernelFuncs SWF_CPU_SYMBOL (swf_box_kernel) = { scratch_size, filter_band };
+const SwfKernelFuncs SWF_CPU_SYMBOL (swf_box_kernel) = {
+  .scratch_size = scratch_size, .filter_band = filter_band, .copies_alpha = TRUE
+};

@@ -22,10 +22,12 @@ box_integrate_vector (BoxIntegration row, int i, VU32 samples, VU32 *carry, BoxL
   VU16 narrow_carry = (VU16) *carry;
 
   if (lanes == BOX_NARROW) {
-    swf_integrate_vector_u16 ((guint16 *) row.sums + i, (const guint16 *) row.above + i, (VU16) samples, &narrow_carry);
+    swf_integrate_vector_u16 (
+        (guint16 *) row.sums + i, (const guint16 *) row.above + i, (VU16) samples, &narrow_carry);
     *carry = (VU32) narrow_carry;
   } else {
-    swf_integrate_vector_u32 ((guint32 *) row.sums + i, (const guint32 *) row.above + i, samples, carry);
+    swf_integrate_vector_u32 (
+        (guint32 *) row.sums + i, (const guint32 *) row.above + i, samples, carry);
   }
 }
 
@@ -47,13 +49,16 @@ box_integrate_copy (BoxIntegration row, int first, int end, VU32 *carry, BoxLane
 
 /* Whole vectors of samples that lie inside the picture. */
 V_INLINE gboolean
-box_integrate_directly (BoxIntegration row, int first, int end, VU32 *carry, BoxLanes lanes, int step)
+box_integrate_directly (
+    BoxIntegration row, int first, int end, VU32 *carry, BoxLanes lanes, int step)
 {
   int y = CLAMP (row.y, 0, row.channel->height - 1);
-  SwfField low = swf_field (row.channel, 0, y), high = swf_field (row.channel + (lanes == BOX_PAIRED), 0, y);
+  SwfField low = swf_field (row.channel, 0, y),
+           high = swf_field (row.channel + (lanes == BOX_PAIRED), 0, y);
 
   for (int i = first; i < end; i += lanes == BOX_NARROW ? V_LANES16 : V_LANES32) {
-    VU32 samples = lanes == BOX_NARROW ? (VU32) swf_load_samples16 (low, row.x + i, step) : swf_load_samples32 (low, row.x + i, step);
+    VU32 samples = lanes == BOX_NARROW ? (VU32) swf_load_samples16 (low, row.x + i, step)
+                                       : swf_load_samples32 (low, row.x + i, step);
 
     if (lanes == BOX_PAIRED)
       samples |= swf_load_samples32 (high, row.x + i, step) << 16;
@@ -62,19 +67,38 @@ box_integrate_directly (BoxIntegration row, int first, int end, VU32 *carry, Box
   return TRUE;
 }
 
+/* The same for one byte of 4-byte pixels, or two that are paired. */
+V_INLINE void
+box_integrate_bytes (BoxIntegration row, int first, int end, VU32 *carry, BoxLanes lanes)
+{
+  SwfField field = swf_field (row.channel, 0, CLAMP (row.y, 0, row.channel->height - 1));
+
+  for (int i = first; i < end; i += V_LANES32)
+    box_integrate_vector (row, i,
+        swf_load_lanes (field, row.x + i, 4) >> field.low_bit &
+            (lanes == BOX_PAIRED ? 0x00ff00ff : 0xff),
+        carry, lanes);
+}
+
 V_INLINE void
 box_integrate (BoxIntegration row, BoxLanes lanes)
 {
   const SwfChannel *channel = row.channel, *last = channel + (lanes == BOX_PAIRED);
   int per_vector = lanes == BOX_NARROW ? V_LANES16 : V_LANES32;
   int first = (int) swf_round_up (MAX (-row.x, 0), per_vector);
-  int end = MIN ((int) swf_round_up (row.n, per_vector), channel->width - row.x) / per_vector * per_vector;
+  int end = MIN ((int) swf_round_up (row.n, per_vector), channel->width - row.x) / per_vector *
+      per_vector;
   VU32 carry = { 0 };
 
-  if (!swf_fits_lanes (channel, end - first) || !swf_fits_lanes (last, end - first) || last->step != channel->step)
+  if (!swf_fits_lanes (channel, end - first) || !swf_fits_lanes (last, end - first) ||
+      last->step != channel->step)
     end = first = 0;
   box_integrate_copy (row, 0, first, &carry, lanes);
-  if (!SWF_WITH_CONSTANT_STEP (channel->step, box_integrate_directly, row, first, end, &carry, lanes))
+  if (lanes == BOX_PAIRED ? swf_are_paired_bytes (channel, last)
+                          : lanes == BOX_WIDE && channel->step == 4 && channel->depth == 8)
+    box_integrate_bytes (row, first, end, &carry, lanes);
+  else if (!SWF_WITH_CONSTANT_STEP (
+               channel->step, box_integrate_directly, row, first, end, &carry, lanes))
     end = first;
   box_integrate_copy (row, end, row.n, &carry, lanes);
 }
