@@ -23,19 +23,32 @@ write_levels (Run *restrict run, const float *restrict weights, const SwfChannel
   }
 }
 
+/* In stops. The first lies on the cell's top left pixel, and the others just outside the cell. */
 typedef struct {
-  VF32 mean, range;
+  VF32 nw, ne, sw, se;
 } Corners;
 
 V_INLINE Corners
 load_corners (const float *above, const float *below)
 {
-  VF32 a = v_load_f32 (above), b = v_load_f32 (above + 1);
-  VF32 c = v_load_f32 (below), d = v_load_f32 (below + 1);
+  return (Corners){ v_load_f32 (above) * STOPS_PER_LEVEL, v_load_f32 (above + 1) * STOPS_PER_LEVEL,
+    v_load_f32 (below) * STOPS_PER_LEVEL, v_load_f32 (below + 1) * STOPS_PER_LEVEL };
+}
 
-  return (Corners){ (a + b + c + d) * (STOPS_PER_LEVEL / 4),
-    v_max_f32 (v_max_f32 (a, b), v_max_f32 (c, d)) -
-        v_min_f32 (v_min_f32 (a, b), v_min_f32 (c, d)) };
+V_INLINE VF32
+range_of (Corners c)
+{
+  return v_max_f32 (v_max_f32 (c.nw, c.ne), v_max_f32 (c.sw, c.se)) -
+      v_min_f32 (v_min_f32 (c.nw, c.ne), v_min_f32 (c.sw, c.se));
+}
+
+V_INLINE void
+store_interpolated (Floats rows[2], int cell, Corners c)
+{
+  VF32 north = (c.nw + c.ne) * 0.5f;
+
+  store_zipped (rows[0] + 2 * cell, c.nw, north);
+  store_zipped (rows[1] + 2 * cell, (c.nw + c.sw) * 0.5f, north * 0.5f + (c.sw + c.se) * 0.25f);
 }
 
 /* A cell of 2×2 pixels lies between four samples of the half-size planes. Where the base varies as
@@ -56,25 +69,28 @@ model_cells (Run *restrict run, const SwfToneJob *restrict job, int row)
   FOR_EACH_VECTOR (i, n) {
     Corners levels = load_corners (rows[0] + i, rows[1] + i);
     Corners base = load_corners (rows[2] + i, rows[3] + i);
-    VF32 detail = levels.mean - base.mean;
-    VF32 flatness = v_max_f32 (1 - base.range / (levels.range + 1), v_splat_f32 (0));
+    Corners detail = { levels.nw - base.nw, levels.ne - base.ne, levels.sw - base.sw,
+      levels.se - base.se };
+    VF32 flatness =
+        v_max_f32 (1 - range_of (base) / (range_of (levels) + STOPS_PER_LEVEL), v_splat_f32 (0));
 
-    store_zipped (run->cells.mean + 2 * i, levels.mean, levels.mean);
-    store_zipped (run->cells.detail + 2 * i, detail, detail);
+    store_interpolated (run->cells.stops, i, levels);
+    store_interpolated (run->cells.detail, i, detail);
     store_zipped (run->cells.flatness + 2 * i, flatness, flatness);
   }
 }
 
 V_INLINE void
-enlarge_base (Run *restrict run, const SwfToneColor *restrict color)
+enlarge_base (Run *restrict run, const SwfToneColor *restrict color, int row)
 {
   FOR_EACH_VECTOR (i, run->n) {
     VF32 stops = stops_above_black (load_rgb ((float *) run->light, i), color->in_weights);
     VF32 unseen = v_clamp_f32 (
-        stops - v_load_f32 (run->cells.mean + i), -MOST_UNSEEN_DETAIL, MOST_UNSEEN_DETAIL);
+        stops - v_load_f32 (run->cells.stops[row] + i), -MOST_UNSEEN_DETAIL, MOST_UNSEEN_DETAIL);
 
     v_store_f32 (run->gain + i,
-        stops - v_load_f32 (run->cells.detail + i) - unseen * v_load_f32 (run->cells.flatness + i));
+        stops - v_load_f32 (run->cells.detail[row] + i) -
+            unseen * v_load_f32 (run->cells.flatness + i));
   }
 }
 
@@ -87,7 +103,7 @@ find_gain (Run *restrict run, const SwfToneJob *restrict job, int y)
   if (job->shrink && y % 2 == 0)
     model_cells (run, job, y / 2);
   if (job->shrink) {
-    enlarge_base (run, job->color);
+    enlarge_base (run, job->color, y % 2);
   } else {
     swf_read_f32 (&job->base, run->x, y, run->n, run->gain);
     prefetch_span (&job->base, run->x, y + PREFETCH_ROWS, run->n);

@@ -20,7 +20,7 @@ typedef struct {
   Floats excess[3]; /* of the input's R′G′B′ beyond 0..1 */
   Floats results[3]; /* samples of the output; subsampled chroma is summed here */
   struct {
-    Floats mean, detail, flatness;
+    Floats stops[2], detail[2], flatness;
   } cells; /* see model_cells () */
   Floats spare[4];
 } Run;
