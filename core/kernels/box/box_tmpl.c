@@ -90,27 +90,24 @@ read_original (const Box *box, int x, int y, int width)
     swf_read_u32 (&original[2], x, y, width, box->results[1]);
 }
 
-/* Makes whole 4-byte pixels in one step, if the results and alpha are all that they hold. */
+/* Whether the output has 4-byte pixels, laid out like those that its alpha comes from. */
 static gboolean
-write_with_alpha (const Box *box, int x, int y, int width)
+is_packed (const Box *box)
 {
   const SwfKernelJob *job = box->job;
-  const SwfChannel *out = job->out, *alpha = job->alpha_out;
+  const SwfChannel *out = job->out, *source = job->original ? job->original : job->in;
 
-  if (job->n_channels != 3 || width < V_LANES32 || !swf_are_paired_bytes (&out[0], &out[1]) ||
-      !swf_share_lanes (out, &out[2]) || !swf_share_lanes (out, alpha) || alpha->depth != 8 ||
-      job->alpha_in->depth != 8 || job->alpha_in->step != 4 ||
-      job->alpha_in->offset != alpha->offset)
+  if (box->lanes != BOX_PAIRED || job->n_channels != 3 || !job->alpha_out ||
+      !swf_are_paired_bytes (&out[0], &out[1]))
     return FALSE;
+  for (int c = 0; c < 4; c++) {
+    const SwfChannel *from = c < 3 ? &source[c] : job->alpha_in,
+                     *to = c < 3 ? &out[c] : job->alpha_out;
 
-  SwfField pair = swf_field (&out[0], x, y), third = swf_field (&out[2], x, y),
-           source = swf_field (job->alpha_in, x, y);
-  const guint32 *pairs = box->results[0], *thirds = box->results[1];
-
-  SWF_FOR_EACH_VECTOR (i, width, V_LANES32)
-    v_store_u32 (pair.pixels + 4 * i,
-        v_load_u32 (pairs + i) << pair.low_bit | v_load_u32 (thirds + i) << third.low_bit |
-            (swf_load_lanes (source, i, 4) & ~source.other_bits));
+    if (!swf_share_lanes (from, source) || !swf_share_lanes (to, out) || from->step != 4 ||
+        from->offset != to->offset || from->depth != 8 || to->depth != 8)
+      return FALSE;
+  }
   return TRUE;
 }
 
@@ -130,11 +127,8 @@ write_results (const Box *box, int x, int y, int width)
 {
   const SwfKernelJob *job = box->job;
 
-  if (job->alpha_out) {
-    if (write_with_alpha (box, x, y, width))
-      return;
+  if (job->alpha_out)
     copy_alpha (job, x, y, width);
-  }
 
   if (box->lanes == BOX_NARROW)
     swf_write_u16 (job->out, x, y, width, box->results[0]);
@@ -150,7 +144,8 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
 {
   const SwfKernelJob *job = box->job;
   int radius = job->radius_y, origin = band.top - radius - 1;
-  RowFunc filter_row = choose_row_func (box);
+  gboolean writes_directly = width >= V_LANES32 && is_packed (box);
+  RowFunc filter_row = writes_directly ? packed[box->enhancement.enabled] : choose_row_func (box);
   Row row = { .width = width, .in_step = job->in->step, .out_step = job->out->step };
 
   for (int y = origin + 1; y < band.top + radius; y++)
@@ -172,6 +167,12 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
     for (int c = 0; c < job->n_channels; c++) {
       row.next_in[c] = swf_channel_address (&job->in[c], x, y + radius + PREFETCH_ROWS);
       row.next_out[c] = swf_channel_address (&job->out[c], x, MIN (y + 1, band.bottom - 1));
+    }
+    if (writes_directly) {
+      row.source = swf_channel_address (job->alpha_in, x, y);
+      row.target = swf_channel_row (job->out, y) + 4 * x;
+      filter_row (box, &row);
+      continue;
     }
     if (job->original)
       read_original (box, x, y, width);

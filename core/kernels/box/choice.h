@@ -41,8 +41,8 @@ box_choose_narrow (const VI16 excess[SWF_N_SIDES], BoxShape shape)
   return (BoxChoice16){
     v_select_i16 (side_wins, side, corner),
     v_select_i16 (side_wins, v_splat_i16 (shape.tall.count), v_splat_i16 (shape.corner.count)),
-    v_select_i16 (side_wins, v_splat_i16 (shape.tall.inverse16),
-        v_splat_i16 (shape.corner.inverse16)),
+    v_select_i16 (
+        side_wins, v_splat_i16 (shape.tall.inverse16), v_splat_i16 (shape.corner.inverse16)),
   };
 }
 
@@ -121,14 +121,21 @@ box_choose_pairs (const VI16 pairs[SWF_N_SIDES], const VI16 *third, BoxShape sha
     BoxArea area = box_side_area (shape, side);
 
     all[side] = (BoxCandidate){ (VU32) v_dot_pairs (pairs[side], pairs[side]),
-      { (VU32) pairs[side] }, v_splat_u32 (area.count * area.count), (VU32) v_splat_i16 (area.count),
-      (VU32) v_splat_i16 (area.inverse16) };
+      { (VU32) pairs[side] }, v_splat_u32 (area.count * area.count),
+      (VU32) v_splat_i16 (area.count), (VU32) v_splat_i16 (area.inverse16) };
     if (third) {
       all[side].distance = v_add_dot_pairs (all[side].distance, third[side], third[side]);
       all[side].excess[1] = (VU32) third[side];
     }
   }
   return box_closest (all, shape);
+}
+
+/* The first two channels (0) or the third (1) of what box_choose_pairs () chose. */
+V_INLINE BoxChoice16
+box_half_choice (BoxCandidate best, int half)
+{
+  return (BoxChoice16){ (VI16) best.excess[half], (VI16) best.area, (VI16) best.inverse };
 }
 
 /* ---- Several channels of any depth and radius, whose distances need 64 bits */

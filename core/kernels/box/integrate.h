@@ -5,6 +5,9 @@
 #include "engine/lanes.h"
 #include "engine/rows.h"
 
+/* A ring outgrows the first-level cache, so its rows are fetched this far ahead. */
+#define BOX_RING_PREFETCH_BYTES 448
+
 /* What a lane of the integral image sums. */
 typedef enum { BOX_NARROW, BOX_PAIRED, BOX_WIDE } BoxLanes;
 
@@ -20,6 +23,10 @@ V_INLINE void
 box_integrate_vector (BoxIntegration row, int i, VU32 samples, VU32 *carry, BoxLanes lanes)
 {
   VU16 narrow_carry = (VU16) *carry;
+  gsize ahead = i * (lanes == BOX_NARROW ? 2 : 4) + BOX_RING_PREFETCH_BYTES;
+
+  __builtin_prefetch (row.sums + ahead, 1);
+  __builtin_prefetch (row.above + ahead);
 
   if (lanes == BOX_NARROW) {
     swf_integrate_vector_u16 (

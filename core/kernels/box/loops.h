@@ -4,8 +4,6 @@
 #include "kernels/box/integrate.h"
 #include "kernels/box/mean.h"
 
-#define RING_PREFETCH_BYTES 384
-
 typedef struct {
   const SwfKernelJob *job;
   BoxShape shape;
@@ -26,6 +24,9 @@ typedef struct {
   BoxRows rows[3];
   const guint8 *next_in[3], *next_out[3];
   gsize in_step, out_step;
+  /* For filter_packed (): the pixels that hold alpha and the original, and those to write. */
+  const guint8 *source;
+  guint8 *target;
 } Row;
 
 V_INLINE void
@@ -41,7 +42,7 @@ prefetch (const Row *row, int x, int n_channels)
 V_INLINE void
 prefetch_ring (BoxRows rows, int x)
 {
-  gsize ahead = x * sizeof (guint32) + RING_PREFETCH_BYTES;
+  gsize ahead = x * sizeof (guint32) + BOX_RING_PREFETCH_BYTES;
 
   __builtin_prefetch (rows.above + ahead);
   __builtin_prefetch (rows.own + ahead);
@@ -109,8 +110,8 @@ finish_pairs (const Box *box, int x, const VU16 pixels[2], BoxCandidate best, in
 {
 #pragma GCC unroll 2
   for (int i = 0; i < n_channels - 1; i++)
-    box_finish16 ((guint32 *) box->results[i] + x, box->enhancement, pixels[i],
-        (BoxChoice16){ (VI16) best.excess[i], (VI16) best.area, (VI16) best.inverse });
+    box_finish16 (
+        (guint32 *) box->results[i] + x, box->enhancement, pixels[i], box_half_choice (best, i));
 }
 
 V_INLINE void
@@ -124,12 +125,37 @@ filter_paired (Box box, Row row, int n_channels)
 
     if (n_channels == 3)
       pixels[1] = box_excess_pairs (row.rows[1], x, box.shape, third);
-    /* RGB is nearly always packed, and two rings outgrow the first-level cache. */
-    prefetch (&row, x, n_channels == 3 ? 1 : 2);
-    for (int i = 0; n_channels == 3 && i < 2; i++)
-      prefetch_ring (row.rows[i], x);
+    prefetch (&row, x, n_channels);
     finish_pairs (&box, x, pixels,
         box_choose_pairs (pairs, n_channels == 3 ? third : NULL, box.shape), n_channels);
+  }
+}
+
+/* filter_paired () for 4-byte pixels, which it writes whole. The width is at least a vector. */
+V_INLINE void
+filter_packed (Box box, Row row)
+{
+  const SwfChannel *out = box.job->out;
+  int pair_bit = 8 * out[0].offset, third_bit = 8 * out[2].offset;
+  guint32 alpha_bits = 0xffu << 8 * box.job->alpha_out->offset;
+
+  box.shape.wide = box.shape.tall;
+  SWF_FOR_EACH_VECTOR (x, row.width, V_LANES32) {
+    VI16 pairs[SWF_N_SIDES], third[SWF_N_SIDES];
+    VU16 pair_pixel = box_excess_pairs (row.rows[0], x, box.shape, pairs);
+    VU16 third_pixel = box_excess_pairs (row.rows[1], x, box.shape, third);
+    BoxCandidate best = box_choose_pairs (pairs, third, box.shape);
+    VU32 source = v_load_u32 (row.source + 4 * x);
+    VU32 pair_out = box_output16 (
+        box.enhancement, source >> pair_bit & 0x00ff00ff, pair_pixel, box_half_choice (best, 0));
+    VU32 third_out = box_output16 (
+        box.enhancement, source >> third_bit & 0xff, third_pixel, box_half_choice (best, 1));
+
+    prefetch (&row, x, 1);
+    prefetch_ring (row.rows[0], x);
+    prefetch_ring (row.rows[1], x);
+    v_store_u32 (
+        row.target + 4 * x, pair_out << pair_bit | third_out << third_bit | (source & alpha_bits));
   }
 }
 
@@ -218,6 +244,7 @@ DEFINE_ROW_FUNCS (narrow, filter_narrow, *row);
 DEFINE_ROW_FUNCS (wide, filter_wide, *row);
 DEFINE_ROW_FUNCS (paired2, filter_paired, *row, 2);
 DEFINE_ROW_FUNCS (paired3, filter_paired, *row, 3);
+DEFINE_ROW_FUNCS (packed, filter_packed, *row);
 DEFINE_ROW_FUNCS (wide2, filter_wide_jointly, *row, 2);
 DEFINE_ROW_FUNCS (wide3, filter_wide_jointly, *row, 3);
 

@@ -42,22 +42,26 @@ box_enhanced (BoxEnhancement enhancement, VU32 original, VU32 pixel, VI32 excess
       enhancement.max);
 }
 
-/* `result` holds the original samples if the job enhances, and receives the output. */
-V_INLINE void
-box_finish16 (void *result, BoxEnhancement enhancement, VU16 pixel, BoxChoice16 choice)
+/* `original`, here two samples to a lane, is used only if the job enhances. */
+V_INLINE VU32
+box_output16 (BoxEnhancement enhancement, VU32 original, VU16 pixel, BoxChoice16 choice)
 {
-  if (!enhancement.enabled) {
-    v_store_u16 (result, box_mean16 (pixel, choice));
-    return;
-  }
+  if (!enhancement.enabled)
+    return (VU32) box_mean16 (pixel, choice);
 
-  VU32 original = v_load_u32 (result);
   VU32 low = box_enhanced (enhancement, original & 0xffff, (VU32) pixel & 0xffff,
       (VI32) ((VU32) choice.excess << 16) >> 16, (VI32) choice.area & 0xffff);
   VU32 high = box_enhanced (enhancement, original >> 16, (VU32) pixel >> 16,
       (VI32) choice.excess >> 16, (VI32) choice.area >> 16);
 
-  v_store_u32 (result, low | high << 16);
+  return low | high << 16;
+}
+
+/* `result` holds the original samples, and receives the output. */
+V_INLINE void
+box_finish16 (void *result, BoxEnhancement enhancement, VU16 pixel, BoxChoice16 choice)
+{
+  v_store_u32 (result, box_output16 (enhancement, v_load_u32 (result), pixel, choice));
 }
 
 V_INLINE VU32
