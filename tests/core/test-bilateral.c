@@ -58,9 +58,9 @@ leaves_no_seam_between_strips (void)
   plain_check_cases (&bilateral, cases, G_N_ELEMENTS (cases), 1);
 }
 
-/* The worst case is noise over the whole range, of which the exponential misses 1/13000. */
+/* Weights are off by up to 1/1500, which tells most on noise over the whole range. */
 static void
-is_precise_to_14_bits (void)
+is_precise_to_12_bits (void)
 {
   g_autoptr (GRand) rand = test_rand_new ();
 
@@ -71,7 +71,7 @@ is_precise_to_14_bits (void)
 
     g_assert_true (swf_filter_set (filter, "sigma-range", pow (4, -(i % 6)), NULL));
     test_picture_fill_random (in, rand);
-    g_assert_cmpfloat (plain_centered_error (&bilateral, filter, in), <=, 4);
+    g_assert_cmpfloat (plain_centered_error (&bilateral, filter, in), <=, 16);
   }
 }
 
@@ -82,6 +82,6 @@ main (int argc, char **argv)
   g_test_add_func ("/bilateral/follows-the-plain-statement", follows_the_plain_statement);
   g_test_add_func ("/bilateral/holds-at-the-ends-of-its-ranges", holds_at_the_ends_of_its_ranges);
   g_test_add_func ("/bilateral/leaves-no-seam-between-strips", leaves_no_seam_between_strips);
-  test_add_for_each_cpu ("/bilateral/is-precise-to-14-bits", is_precise_to_14_bits);
+  test_add_for_each_cpu ("/bilateral/is-precise-to-12-bits", is_precise_to_12_bits);
   return g_test_run ();
 }

@@ -1,166 +1,115 @@
-/* The bilateral kernel. Each neighbour is weighed once, into one of four open quadrants or four
- * arms, and every window is a sum of those. */
-#include "kernels/bilateral/falloff.h"
+/* The bilateral kernel: walks down strips of the picture, and sums each pixel's neighbours with
+ * tabled weights where those are quick and precise, and with computed ones elsewhere. */
+#include "kernels/bilateral/computed.h"
+#include "kernels/bilateral/tabled.h"
 #include "kernels/common/closest.h"
 #include "kernels/common/strips.h"
 
-#include <math.h>
-
-/* The rows of one strip are kept to this size, which the second-level cache holds. */
-#define WINDOW_BYTES (256 * 1024)
+/* The rows of one strip are kept to this size, which the first-level cache holds. */
+#define WINDOW_BYTES (32 * 1024)
 #define MIN_STRIP_WIDTH 256
 
 typedef struct {
   const SwfKernelJob *job;
-  int strip_width;
-  /* Neighbours too far to matter are left out: row dy is used up to reach_x[dy]. */
-  int reach_y, reach_x[SWF_MAX_RADIUS + 1];
-  /* The spatial weight is 2^(exponent_x[dx] + exponent_y[dy]). */
-  float exponent_x[SWF_MAX_RADIUS + 1], exponent_y[SWF_MAX_RADIUS + 1];
-  /* The windows hold samples times this, so that the range weight is 2^-difference². */
+  int strip_width, margin;
+  Spatial spatial;
   float scale;
-  SwfRowWindow windows[3];
+  gboolean has_table;
+  Table table;
+  SwfRowWindow scaled[3], paired[3]; /* for computed and for tabled weights */
   float *pixels[3], *results[3][SWF_N_SIDES];
   SwfCandidates candidates;
 } Bilateral;
-
-/* Over some neighbours: their weights, and their weighted differences from the pixel. */
-typedef struct {
-  VF32 weight, excess;
-} Sum;
-
-/* Returns the farthest offset whose exponent is above `least`. */
-static int
-set_exponents (float *exponents, int radius, double sigma, double least)
-{
-  int reach = 0;
-
-  for (int i = 0; i <= radius; i++) {
-    exponents[i] = -i * i / (2 * G_LN2 * sigma * sigma);
-    if (exponents[i] > least)
-      reach = i;
-  }
-  return reach;
-}
-
-static void
-set_weights (Bilateral *self, const SwfKernelJob *job)
-{
-  /* Beyond the ellipse where it falls to w, a Gaussian weighs 2π σx σy w, against at least 1 for
-   * the pixel. That is to move no result by 1/16 of a level. */
-  double least = -job->in->depth - 4 - log2 (1 + 2 * G_PI * job->sigma_x * job->sigma_y);
-
-  self->reach_y = set_exponents (self->exponent_y, job->radius_y, job->sigma_y, least);
-  for (int dy = 0; dy <= self->reach_y; dy++)
-    self->reach_x[dy] =
-        set_exponents (self->exponent_x, job->radius_x, job->sigma_x, least - self->exponent_y[dy]);
-  self->scale = 1 / (sqrt (2 * G_LN2) * job->sigma_range * swf_channel_max (job->in));
-}
 
 static void
 lay_out (Bilateral *self, const SwfKernelJob *job, SwfArena *arena)
 {
   self->job = job;
-  set_weights (self, job);
+  spatial_init (&self->spatial, job);
+  self->scale = computed_scale (job);
+  self->has_table =
+      V_LOOKUP_IS_FAST && job->in->depth == 8 && table_init (&self->table, &self->spatial, job);
+  self->margin = self->spatial.reach_x[0] + 1;
 
-  int widest = WINDOW_BYTES / (job->n_channels * (2 * self->reach_y + 1) * (int) sizeof (float));
+  int reach_y = self->spatial.reach_y;
+  int widest = WINDOW_BYTES / ((2 * reach_y + 1) * (int) sizeof (float));
 
   self->strip_width = swf_strip_width (job->in->width, MAX (widest, MIN_STRIP_WIDTH));
 
-  gsize row_size = (self->strip_width + 2 * self->reach_x[0]) * sizeof (float);
+  gsize row_size = (self->strip_width + 2 * self->margin + V_LANES32) * sizeof (float);
 
   self->candidates = swf_candidates_take (arena, job, self->strip_width);
   for (int c = 0; c < job->n_channels; c++) {
-    swf_row_window_take (&self->windows[c], arena, self->reach_y, row_size);
+    swf_row_window_take (&self->scaled[c], arena, reach_y, row_size);
+    if (self->has_table)
+      swf_row_window_take (&self->paired[c], arena, reach_y, row_size);
     self->candidates.pixels[c] = self->pixels[c] = swf_arena_take (arena, row_size);
     for (int side = 0; side < self->candidates.n_windows; side++)
       self->candidates.results[c][side] = self->results[c][side] = swf_arena_take (arena, row_size);
   }
 }
 
+/* The excess is `scale` times too large. */
 V_INLINE void
-add_neighbour (Sum *sum, const float *neighbour, VF32 pixel, float spatial_exponent)
+store_results (
+    const Bilateral *self, int c, int x, const Sum windows[SWF_N_SIDES], int n_windows, float scale)
 {
-  VF32 difference = v_load_f32 (neighbour) - pixel;
-  VF32 weight = falloff (spatial_exponent - difference * difference);
+  VF32 pixel = v_load_f32 (self->pixels[c] + x);
 
-  sum->weight += weight;
-  sum->excess += weight * difference;
+#pragma GCC unroll 8
+  for (int side = 0; side < n_windows; side++)
+    v_store_f32 (
+        self->results[c][side] + x, pixel + windows[side].excess / (windows[side].weight * scale));
 }
 
-V_INLINE Sum
-join (Sum a, Sum b)
+V_INLINE gboolean
+try_table (const Bilateral *self, int c, int x, int n_windows)
 {
-  return (Sum){ a.weight + b.weight, a.excess + b.excess };
+  Sum parts[N_PARTS], windows[SWF_N_SIDES];
+
+  tabled_parts (&self->table, &self->spatial, self->paired[c].rows + self->spatial.reach_y,
+      x + self->margin, parts);
+  join_windows (parts, windows, n_windows);
+  store_results (self, c, x, windows, n_windows, 1);
+  return table_is_precise (&self->table, windows, n_windows);
 }
 
 V_INLINE void
-store_result (const Bilateral *self, int c, int side, int x, Sum sum)
+filter_row (const Bilateral *self, int c, int width, int n_windows)
 {
-  v_store_f32 (self->results[c][side] + x,
-      v_load_f32 (self->pixels[c] + x) + sum.excess / (sum.weight * self->scale));
+  for (int x = 0; x < width; x += V_LANES32) {
+    Sum parts[N_PARTS], windows[SWF_N_SIDES];
+
+    if (V_LOOKUP_IS_FAST && self->has_table && try_table (self, c, x, n_windows))
+      continue;
+    computed_parts (
+        &self->spatial, self->scaled[c].rows + self->spatial.reach_y, x + self->margin, parts);
+    join_windows (parts, windows, n_windows);
+    store_results (self, c, x, windows, n_windows, self->scale);
+  }
 }
 
-V_INLINE void
-filter_vector (const Bilateral *self, int c, int x)
+/* Apart from its caller, so that its loops have the registers to themselves. */
+static __attribute__ ((noinline)) void
+filter_channel (const Bilateral *self, int c, int width)
 {
-  guint8 *const *rows = self->windows[c].rows + self->reach_y;
-  int column = x + self->reach_x[0];
-  const float *own = (const float *) rows[0] + column;
-  VF32 pixel = v_load_f32 (own);
-  Sum nw = { { 0 } }, ne = nw, sw = nw, se = nw, north = nw, south = nw, west = nw, east = nw;
-  Sum middle = { falloff (v_splat_f32 (0)) };
-
-  for (int dy = 1; dy <= self->reach_y; dy++) {
-    const float *above = (const float *) rows[-dy] + column;
-    const float *below = (const float *) rows[dy] + column;
-
-    for (int dx = 1; dx <= self->reach_x[dy]; dx++) {
-      float exponent = self->exponent_x[dx] + self->exponent_y[dy];
-
-      add_neighbour (&nw, above - dx, pixel, exponent);
-      add_neighbour (&ne, above + dx, pixel, exponent);
-      add_neighbour (&sw, below - dx, pixel, exponent);
-      add_neighbour (&se, below + dx, pixel, exponent);
-    }
-  }
-  for (int dy = 1; dy <= self->reach_y; dy++) {
-    add_neighbour (&north, (const float *) rows[-dy] + column, pixel, self->exponent_y[dy]);
-    add_neighbour (&south, (const float *) rows[dy] + column, pixel, self->exponent_y[dy]);
-  }
-  for (int dx = 1; dx <= self->reach_x[0]; dx++) {
-    add_neighbour (&west, own - dx, pixel, self->exponent_x[dx]);
-    add_neighbour (&east, own + dx, pixel, self->exponent_x[dx]);
-  }
-
-  Sum left = join (middle, west), right = join (middle, east);
-  Sum upper_left = join (left, join (north, nw)), upper_right = join (right, join (north, ne));
-  Sum lower_left = join (left, join (south, sw)), lower_right = join (right, join (south, se));
-  Sum upper = join (upper_left, join (east, ne));
-
-  if (self->candidates.n_windows == 1) {
-    store_result (self, c, 0, x, join (upper, join (south, join (sw, se))));
-    return;
-  }
-  store_result (self, c, SWF_NW, x, upper_left);
-  store_result (self, c, SWF_NE, x, upper_right);
-  store_result (self, c, SWF_SW, x, lower_left);
-  store_result (self, c, SWF_SE, x, lower_right);
-  store_result (self, c, SWF_L, x, join (upper_left, join (south, sw)));
-  store_result (self, c, SWF_R, x, join (upper_right, join (south, se)));
-  store_result (self, c, SWF_U, x, upper);
-  store_result (self, c, SWF_D, x, join (lower_left, join (east, se)));
+  if (self->job->window == SWF_WINDOW_SIDE)
+    filter_row (self, c, width, SWF_N_SIDES);
+  else
+    filter_row (self, c, width, 1);
 }
 
 static void
 read_row (Bilateral *self, int c, int x, int y, int width)
 {
-  float *row = swf_row_window_advance (&self->windows[c]);
-  int n = width + 2 * self->reach_x[0];
+  float *row = swf_row_window_advance (&self->scaled[c]);
+  /* The lanes past the strip's end have a say in try_table (), so they too get real samples. */
+  int n = (int) swf_round_up (width, V_LANES32) + 2 * self->margin;
 
-  swf_prefetch_span (&self->job->in[c], x, y + SWF_PREFETCH_ROWS, width);
-  /* Whole vectors: stale bytes could be subnormal floats. */
-  swf_read_f32 (&self->job->in[c], x - self->reach_x[0], y, n + V_LANES32, row);
+  swf_prefetch_span (&self->job->in[c], x - self->margin, y + SWF_PREFETCH_ROWS, n + V_LANES32);
+  swf_read_f32 (&self->job->in[c], x - self->margin, y, n + V_LANES32, row);
+  if (self->has_table)
+    table_pair_samples (swf_row_window_advance (&self->paired[c]), row, n);
   for (int i = 0; i < n; i += V_LANES32)
     v_store_f32 (row + i, v_load_f32 (row + i) * self->scale);
 }
@@ -169,16 +118,17 @@ static void
 filter_strip (Bilateral *self, int x, int width, SwfBand band)
 {
   const SwfKernelJob *job = self->job;
+  int reach = self->spatial.reach_y;
 
-  for (int y = band.top - 2 * self->reach_y; y < band.bottom; y++) {
+  for (int y = band.top - 2 * reach; y < band.bottom; y++) {
     for (int c = 0; c < job->n_channels; c++)
-      read_row (self, c, x, y + self->reach_y, width);
+      read_row (self, c, x, y + reach, width);
     if (y < band.top)
       continue;
     for (int c = 0; c < job->n_channels; c++) {
+      swf_prefetch_span (&job->out[c], x, y, width);
       swf_read_f32 (&job->in[c], x, y, width, self->pixels[c]);
-      for (int i = 0; i < width; i += V_LANES32)
-        filter_vector (self, c, i);
+      filter_channel (self, c, width);
     }
     swf_closest ()->of_floats (job, &self->candidates, x, y, width);
   }

@@ -10,16 +10,25 @@
 V_INLINE VI16
 swf_least_excess_i16 (const VI16 excess[SWF_N_SIDES])
 {
-  VI16 best = excess[0], least = v_abs_i16 (best);
+  VI16 best[SWF_N_SIDES], distance[SWF_N_SIDES];
 
 #pragma GCC unroll 8
-  for (int side = 1; side < SWF_N_SIDES; side++) {
-    VI16 distance = v_abs_i16 (excess[side]);
-
-    best = v_select_i16 (v_less_i16 (distance, least), excess[side], best);
-    least = v_min_i16 (least, distance);
+  for (int side = 0; side < SWF_N_SIDES; side++) {
+    best[side] = excess[side];
+    distance[side] = v_abs_i16 (excess[side]);
   }
-  return best;
+  /* In rounds, as in a tournament, which keeps the chains short. */
+#pragma GCC unroll 3
+  for (int round = 0; round < 3; round++) {
+#pragma GCC unroll 4
+    for (int i = 0; i < 4 >> round; i++) {
+      int a = 2 * i, b = a + 1;
+
+      best[i] = v_select_i16 (v_less_i16 (distance[b], distance[a]), best[b], best[a]);
+      distance[i] = v_min_i16 (distance[a], distance[b]);
+    }
+  }
+  return best[0];
 }
 
 /* The next three choose for n channels together, and leave the winner in excess[c][0]. */
@@ -52,18 +61,17 @@ swf_choose_halves (VF32 excess[3][SWF_N_SIDES], int n)
 {
 #pragma GCC unroll 8
   for (int side = 1; side < SWF_N_SIDES; side++) {
-    VI64 even = { 0 }, odd = { 0 };
+    VU64 even = { 0 }, odd = { 0 };
 
 #pragma GCC unroll 3
     for (int c = 0; c < n; c++) {
-      VI32 a = v_trunc_i32 (excess[c][0] * 2), b = v_trunc_i32 (excess[c][side] * 2);
+      VU32 a = (VU32) v_trunc_i32 (excess[c][0] * 2), b = (VU32) v_trunc_i32 (excess[c][side] * 2);
 
-      even += v_mul_even_i32 (b + a, b - a);
-      odd += v_mul_even_i32 (
-          (VI32) v_odd_to_even ((VU32) (b + a)), (VI32) v_odd_to_even ((VU32) (b - a)));
+      even += (VU64) v_mul_even_i32 ((VI32) (b + a), (VI32) (b - a));
+      odd += (VU64) v_mul_even_i32 ((VI32) v_odd_to_even (b + a), (VI32) v_odd_to_even (b - a));
     }
 
-    VMask32 wins = v_negative_wide (even, odd);
+    VMask32 wins = v_negative_wide ((VI64) even, (VI64) odd);
 
 #pragma GCC unroll 3
     for (int c = 0; c < n; c++)

@@ -8,7 +8,7 @@
  * past their end. */
 typedef struct {
   int n_windows; /* SWF_N_SIDES, or 1 if there is nothing to choose */
-  /* Integers are levels times 2^fraction_bits, which is at least 2. */
+  /* Integers are levels times 2^fraction_bits, with at least one such bit. */
   int fraction_bits;
   gconstpointer pixels[3];
   gconstpointer results[3][SWF_N_SIDES];

@@ -52,10 +52,10 @@ choose_floats (SwfCandidates candidates, int n, int n_channels, gboolean halves)
 static void
 round_integers (guint16 *out, const gint16 *results, int fraction_bits, int n)
 {
-  VI16 unit = v_splat_i16 (1 << (15 - fraction_bits));
+  guint16 half = 1 << (fraction_bits - 1);
 
   for (int x = 0; x < n; x += V_LANES16)
-    v_store_i16 (out + x, v_mul_q15 (v_load_i16 (results + x), unit));
+    v_store_u16 (out + x, (v_load_u16 (results + x) + half) >> fraction_bits);
 }
 
 /* `samples` holds the original, and receives the output. */

@@ -17,14 +17,42 @@ swf_strip_width (int width, int widest)
   return (int) swf_round_up ((width + n_strips - 1) / n_strips, SWF_ALIGN);
 }
 
-/* The processor does not foresee the jump from one row of a strip to the next. */
+/* The processor does not foresee the jump from one row of a strip to the next. The span is clipped
+ * to the channel. */
 V_INLINE void
 swf_prefetch_span (const SwfChannel *channel, int x, int y, int n)
 {
-  const guint8 *start = swf_channel_address (channel, x, y);
+  int first = MAX (x, 0), size = (MIN (x + n, channel->width) - first) * channel->step;
+  const guint8 *start = swf_channel_address (channel, first, y);
 
-  for (int i = 0; i < n * channel->step; i += SWF_ALIGN)
+  for (int i = 0; i < size; i += SWF_ALIGN)
     __builtin_prefetch (start + i);
+  __builtin_prefetch (start + size - 1);
+}
+
+/* The same for a loop that has one vector to do at a time: prefetches that come in a burst wait for
+ * each other. */
+typedef struct {
+  const guint8 *in, *out;
+  gssize in_step, out_step;
+} SwfAhead;
+
+/* For a loop that writes row y from x on, and has read `reach_y` rows ahead. */
+V_INLINE SwfAhead
+swf_ahead (const SwfKernelJob *job, int c, int x, int y, int reach_x, int reach_y)
+{
+  const SwfChannel *in = &job->in[c], *out = &job->out[c];
+
+  return (
+      SwfAhead){ swf_channel_address (in, MAX (x - reach_x, 0), y + reach_y + SWF_PREFETCH_ROWS),
+    swf_channel_address (out, x, y + 1), in->step, out->step };
+}
+
+V_INLINE void
+swf_prefetch_ahead (SwfAhead ahead, gssize x)
+{
+  __builtin_prefetch (ahead.in + x * ahead.in_step);
+  __builtin_prefetch (ahead.out + x * ahead.out_step);
 }
 
 /* The rows of a strip from `radius` above the current one to `radius` below it. */

@@ -10,8 +10,12 @@
 /* A strip is at least this wide, and this many times as wide as its margins. */
 #define MIN_STRIP_WIDTH 384
 #define MIN_WIDTH_PER_MARGIN 8
-/* Deeper samples leave too few bits for a fraction. */
+/* Deeper samples leave too few bits for a fraction. Plain C has no quick fixed-point product. */
+#ifdef SWF_BUILD_PORTABLE
+#define MAX_FIXED_DEPTH 0
+#else
 #define MAX_FIXED_DEPTH 10
+#endif
 /* Columns are summed for this many vectors at once, which share the loads of rows and weights. */
 #define GROUP 2
 
@@ -26,6 +30,7 @@ typedef struct {
   guint8 *columns[N_PARTS];
   guint8 *results[3][SWF_N_SIDES];
   SwfCandidates candidates;
+  SwfAhead ahead;
 } Gaussian;
 
 V_INLINE int
@@ -75,91 +80,90 @@ filter_down (const Gaussian *self, guint8 *const *rows, int size, gboolean fixed
   const Taps *taps = &self->down;
 
   for (int x = 0; x < size; x += GROUP * V_BYTES) {
-    Samples pixels[GROUP], above[GROUP] = { { 0 } }, below[GROUP] = { { 0 } };
+    Samples pixels[GROUP], above[GROUP] = { 0 }, below[GROUP] = { 0 };
 
 #pragma GCC unroll 4
     for (int g = 0; g < GROUP; g++)
-      pixels[g] = v_load_u32 (rows[0] + x + g * V_BYTES);
+      pixels[g] = load (rows[0] + x + g * V_BYTES);
     for (int i = 1; i <= taps->reach; i++) {
 #pragma GCC unroll 4
       for (int g = 0; g < GROUP; g++) {
         int at = x + g * V_BYTES;
 
-        above[g] =
-            add_tap (above[g], v_load_u32 (rows[-i] + at), pixels[g], taps->weights[i], fixed);
-        below[g] =
-            add_tap (below[g], v_load_u32 (rows[i] + at), pixels[g], taps->weights[i], fixed);
+        above[g] = add_tap (above[g], load (rows[-i] + at), pixels[g], taps->weights[i]);
+        below[g] = add_tap (below[g], load (rows[i] + at), pixels[g], taps->weights[i]);
       }
     }
 #pragma GCC unroll 4
     for (int g = 0; g < GROUP; g++) {
       int at = x + g * V_BYTES;
 
-      v_store_u32 (self->columns[UPPER] + at, add (pixels[g], above[g], fixed));
-      v_store_u32 (self->columns[LOWER] + at, add (pixels[g], below[g], fixed));
-      v_store_u32 (self->columns[WHOLE] + at,
-          join_halves (pixels[g], above[g], below[g], taps->half_share, fixed));
+      store (self->columns[UPPER] + at, add (pixels[g], above[g]), fixed);
+      store (self->columns[LOWER] + at, add (pixels[g], below[g]), fixed);
+      store (self->columns[WHOLE] + at,
+          join_halves (pixels[g], above[g], below[g], taps->half_share), fixed);
     }
   }
 }
 
-V_INLINE void
-store_windows (const Gaussian *self, int c, int x, const Samples means[SWF_N_SIDES], gboolean fixed)
+V_INLINE Samples
+closest_mean (const Samples means[SWF_N_SIDES], Samples pixel)
 {
-  if (fixed && self->candidates.n_windows == 1) {
-    Samples pixel = v_load_u32 ((const guint8 *) self->candidates.pixels[c] + x);
-    VI16 excess[SWF_N_SIDES];
+  VI16 excess[SWF_N_SIDES];
 
 #pragma GCC unroll 8
-    for (int side = 0; side < SWF_N_SIDES; side++)
-      excess[side] = (VI16) subtract (means[side], pixel, TRUE);
-    v_store_u32 (
-        self->results[c][0] + x, add (pixel, (Samples) swf_least_excess_i16 (excess), TRUE));
-    return;
-  }
-#pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++)
-    v_store_u32 (self->results[c][side] + x, means[side]);
+    excess[side] = (VI16) subtract (means[side], pixel).fixed;
+  return add (pixel, (Samples){ (VU16) swf_least_excess_i16 (excess) });
 }
 
 V_INLINE void
-filter_across (const Gaussian *self, int c, int size, gboolean fixed)
+filter_across (const Gaussian *self, int c, int size, gboolean fixed, gboolean chooses)
 {
   const Taps *taps = &self->across;
-  gssize step = sample_size (fixed);
+  const gssize step = sample_size (fixed), reach = taps->reach;
+  const guint8 *pixels = self->candidates.pixels[c];
+  const guint8 *columns[N_PARTS] = { self->columns[0], self->columns[1], self->columns[2] };
+  SwfAhead ahead = self->ahead;
 
-  for (int x = 0; x < size; x += V_BYTES) {
+  for (gssize x = 0; x < size; x += V_BYTES) {
     const guint8 *at[N_PARTS];
-    Samples middle[N_PARTS], left[N_PARTS] = { { 0 } }, right[N_PARTS] = { { 0 } };
+    Samples middle[N_PARTS], left[N_PARTS] = { 0 }, right[N_PARTS] = { 0 };
 
 #pragma GCC unroll 3
     for (Part p = 0; p < N_PARTS; p++) {
-      at[p] = self->columns[p] + x + taps->reach * step;
-      middle[p] = v_load_u32 (at[p]);
+      at[p] = columns[p] + x + reach * step;
+      middle[p] = load (at[p]);
     }
-    for (gssize i = 1; i <= taps->reach; i++) {
+    for (gssize i = 1; i <= reach; i++) {
 #pragma GCC unroll 3
       for (Part p = 0; p < N_PARTS; p++) {
-        left[p] =
-            add_tap (left[p], v_load_u32 (at[p] - i * step), middle[p], taps->weights[i], fixed);
-        right[p] =
-            add_tap (right[p], v_load_u32 (at[p] + i * step), middle[p], taps->weights[i], fixed);
+        left[p] = add_tap (left[p], load (at[p] - i * step), middle[p], taps->weights[i]);
+        right[p] = add_tap (right[p], load (at[p] + i * step), middle[p], taps->weights[i]);
       }
     }
 
     const Samples means[SWF_N_SIDES] = {
-      [SWF_NW] = add (middle[UPPER], left[UPPER], fixed),
-      [SWF_NE] = add (middle[UPPER], right[UPPER], fixed),
-      [SWF_SW] = add (middle[LOWER], left[LOWER], fixed),
-      [SWF_SE] = add (middle[LOWER], right[LOWER], fixed),
-      [SWF_L] = add (middle[WHOLE], left[WHOLE], fixed),
-      [SWF_R] = add (middle[WHOLE], right[WHOLE], fixed),
-      [SWF_U] = join_halves (middle[UPPER], left[UPPER], right[UPPER], taps->half_share, fixed),
-      [SWF_D] = join_halves (middle[LOWER], left[LOWER], right[LOWER], taps->half_share, fixed),
+      [SWF_NW] = add (middle[UPPER], left[UPPER]),
+      [SWF_NE] = add (middle[UPPER], right[UPPER]),
+      [SWF_SW] = add (middle[LOWER], left[LOWER]),
+      [SWF_SE] = add (middle[LOWER], right[LOWER]),
+      [SWF_L] = add (middle[WHOLE], left[WHOLE]),
+      [SWF_R] = add (middle[WHOLE], right[WHOLE]),
+      [SWF_U] = join_halves (middle[UPPER], left[UPPER], right[UPPER], taps->half_share),
+      [SWF_D] = join_halves (middle[LOWER], left[LOWER], right[LOWER], taps->half_share),
     };
 
-    store_windows (self, c, x, means, fixed);
+    if (chooses) {
+      store (self->results[c][0] + x, closest_mean (means, load (pixels + x)), fixed);
+    } else {
+#pragma GCC unroll 8
+      for (int side = 0; side < SWF_N_SIDES; side++)
+        store (self->results[c][side] + x, means[side], fixed);
+    }
+    swf_prefetch_ahead (ahead, (gsize) x / step);
   }
+  swf_prefetch_ahead (ahead, size / step + reach);
 }
 
 /* The centred filter along one axis. lines[i] holds the samples i away, on either side. */
@@ -167,23 +171,23 @@ V_INLINE void
 filter_centered (guint8 *out, guint8 *const *lines, const Taps *taps, int size, gboolean fixed)
 {
   for (int x = 0; x < size; x += GROUP * V_BYTES) {
-    Samples pixels[GROUP], excess[GROUP] = { { 0 } };
+    Samples pixels[GROUP], excess[GROUP] = { 0 };
 
 #pragma GCC unroll 4
     for (int g = 0; g < GROUP; g++)
-      pixels[g] = v_load_u32 (lines[0] + x + g * V_BYTES);
+      pixels[g] = load (lines[0] + x + g * V_BYTES);
     for (int i = 1; i <= taps->reach; i++) {
 #pragma GCC unroll 4
       for (int g = 0; g < GROUP; g++) {
         int at = x + g * V_BYTES;
-        Samples both = mean (v_load_u32 (lines[-i] + at), v_load_u32 (lines[i] + at), fixed);
+        Samples both = mean (load (lines[-i] + at), load (lines[i] + at));
 
-        excess[g] = add_tap (excess[g], both, pixels[g], taps->weights[i], fixed);
+        excess[g] = add_tap (excess[g], both, pixels[g], taps->weights[i]);
       }
     }
 #pragma GCC unroll 4
     for (int g = 0; g < GROUP; g++)
-      v_store_u32 (out + x + g * V_BYTES, add (pixels[g], excess[g], fixed));
+      store (out + x + g * V_BYTES, add (pixels[g], excess[g]), fixed);
   }
 }
 
@@ -196,16 +200,30 @@ filter_row (Gaussian *self, int c, int width, gboolean fixed)
   self->candidates.pixels[c] = rows[0] + reach * step;
   if (self->job->window == SWF_WINDOW_SIDE) {
     filter_down (self, rows, (width + 2 * reach) * step, fixed);
-    filter_across (self, c, width * step, fixed);
+    if (fixed && self->candidates.n_windows == 1)
+      filter_across (self, c, width * step, fixed, TRUE);
+    else
+      filter_across (self, c, width * step, fixed, FALSE);
     return;
   }
 
   guint8 *shifted[2 * SWF_MAX_RADIUS + 1];
 
+  for (int x = 0; x < width + 2 * reach; x += V_LANES16)
+    swf_prefetch_ahead (self->ahead, x);
   for (int i = 0; i <= 2 * reach; i++)
     shifted[i] = self->columns[WHOLE] + i * step;
   filter_centered (self->columns[WHOLE], rows, &self->down, (width + 2 * reach) * step, fixed);
   filter_centered (self->results[c][0], shifted + reach, &self->across, width * step, fixed);
+}
+
+static __attribute__ ((noinline)) void
+filter_channel (Gaussian *self, int c, int width)
+{
+  if (self->fixed)
+    filter_row (self, c, width, TRUE);
+  else
+    filter_row (self, c, width, FALSE);
 }
 
 static void
@@ -215,7 +233,6 @@ read_row (Gaussian *self, int c, int x, int y, int width)
   gpointer row = swf_row_window_advance (&self->windows[c]);
   int reach = self->across.reach;
 
-  swf_prefetch_span (in, x, y + SWF_PREFETCH_ROWS, width);
   if (self->fixed)
     swf_read_fixed (in, x - reach, y, width + 2 * reach, self->candidates.fraction_bits, row);
   else
@@ -234,8 +251,8 @@ filter_strip (Gaussian *self, int x, int width, SwfBand band)
     if (y < band.top)
       continue;
     for (int c = 0; c < job->n_channels; c++) {
-      swf_prefetch_span (&job->out[c], x, y, width);
-      self->fixed ? filter_row (self, c, width, TRUE) : filter_row (self, c, width, FALSE);
+      self->ahead = swf_ahead (job, c, x, y, self->across.reach, self->down.reach);
+      filter_channel (self, c, width);
     }
     finish (job, &self->candidates, x, y, width);
   }

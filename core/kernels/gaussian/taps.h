@@ -1,7 +1,7 @@
 /* The gaussian kernel's weights along one axis, and the arithmetic that applies them.
  *
- * Samples are 16-bit fixed-point numbers where that is precise enough, and floats elsewhere. Each
- * function takes `fixed` as a constant, so one source gives both. Taps weigh the difference from
+ * Samples are 16-bit fixed-point numbers where that is precise enough, and floats elsewhere. A
+ * store takes `fixed` as a constant, so one source gives both. Taps weigh the difference from
  * the pixel, which leaves a flat window exactly as it is, whatever the rounding. */
 #pragma once
 
@@ -10,8 +10,12 @@
 
 #include <math.h>
 
-/* A vector of VI16 or of VF32. */
-typedef VU32 Samples;
+/* One member is in use, and the compiler drops the other. */
+typedef struct {
+  VU16 fixed;
+  VF32 real;
+} Samples;
+
 /* Two copies of a 15-bit fraction, or the bits of a float. */
 typedef guint32 Weight;
 
@@ -66,44 +70,59 @@ taps_init (Taps *taps, int reach, double sigma, SwfWindow window, gboolean fixed
 }
 
 V_INLINE Samples
-add (Samples a, Samples b, gboolean fixed)
+load (const void *from)
 {
-  return fixed ? (Samples) ((VU16) a + (VU16) b) : (Samples) ((VF32) a + (VF32) b);
+  return (Samples){ v_load_u16 (from), v_load_f32 (from) };
+}
+
+V_INLINE void
+store (void *to, Samples samples, gboolean fixed)
+{
+  if (fixed)
+    v_store_u16 (to, samples.fixed);
+  else
+    v_store_f32 (to, samples.real);
 }
 
 V_INLINE Samples
-subtract (Samples a, Samples b, gboolean fixed)
+add (Samples a, Samples b)
 {
-  return fixed ? (Samples) ((VU16) a - (VU16) b) : (Samples) ((VF32) a - (VF32) b);
+  return (Samples){ a.fixed + b.fixed, a.real + b.real };
+}
+
+V_INLINE Samples
+subtract (Samples a, Samples b)
+{
+  return (Samples){ a.fixed - b.fixed, a.real - b.real };
 }
 
 /* Rounding can leave a fixed-point sample just below zero, so this is a signed mean. */
 V_INLINE Samples
-mean (Samples a, Samples b, gboolean fixed)
+mean (Samples a, Samples b)
 {
-  return fixed ? (Samples) (v_mean_u16 ((VU16) a ^ 0x8000, (VU16) b ^ 0x8000) ^ 0x8000)
-               : (Samples) (((VF32) a + (VF32) b) * 0.5f);
+  return (Samples){ v_mean_u16 (a.fixed ^ 0x8000, b.fixed ^ 0x8000) ^ 0x8000,
+    (a.real + b.real) * 0.5f };
 }
 
 /* sum + value × weight */
 V_INLINE Samples
-add_weighted (Samples sum, Samples value, Weight weight, gboolean fixed)
+add_weighted (Samples sum, Samples value, Weight weight)
 {
-  Samples weights = v_splat_u32 (weight);
+  VU32 weights = v_splat_u32 (weight);
 
-  return fixed ? add (sum, (Samples) v_mul_q15 ((VI16) value, (VI16) weights), TRUE)
-               : (Samples) ((VF32) sum + (VF32) value * (VF32) weights);
+  return (Samples){ sum.fixed + (VU16) v_mul_q15 ((VI16) value.fixed, (VI16) weights),
+    sum.real + value.real * (VF32) weights };
 }
 
 V_INLINE Samples
-add_tap (Samples excess, Samples sample, Samples pixel, Weight weight, gboolean fixed)
+add_tap (Samples excess, Samples sample, Samples pixel, Weight weight)
 {
-  return add_weighted (excess, subtract (sample, pixel, fixed), weight, fixed);
+  return add_weighted (excess, subtract (sample, pixel), weight);
 }
 
 /* The mean of the whole axis, from the excess of each half over the pixel. */
 V_INLINE Samples
-join_halves (Samples pixel, Samples before, Samples after, Weight half_share, gboolean fixed)
+join_halves (Samples pixel, Samples before, Samples after, Weight half_share)
 {
-  return add_weighted (add_weighted (pixel, before, half_share, fixed), after, half_share, fixed);
+  return add_weighted (add_weighted (pixel, before, half_share), after, half_share);
 }
