@@ -19,19 +19,20 @@ typedef struct {
 } Column;
 
 typedef struct {
+  Samples guide, input; /* an input that guides itself is in `guide` alone */
   Integral integral;
   Edges edges;
   Fitter fitter;
   float epsilon; /* in the guide's levels squared */
   float mean_inverse_variance;
-  int next_epsilon_row;
+  int next_measured_row;
   Rows epsilons;
 
   Rows corners, flat_halves; /* by their top row */
-  Rows tall; /* upright halves or whole squares, which are used at once */
+  Rows upright_halves, wholes; /* which are used at once */
   Column left_right, squares;
   Rows up_down_totals, square_totals;
-  Rows samples; /* of the input, then of the guide */
+  Rows results; /* and a spare plane */
 } Channel;
 
 V_INLINE Column
@@ -54,23 +55,27 @@ channel_take (Channel *channel, SwfArena *arena, const Strip *strip, const SwfKe
 
   if (!needs.centered)
     area -= MIN (rx * (2 * ry + 1), ry * (2 * rx + 1));
+  channel->guide = samples_take (arena, strip, guide);
+  if (guide != input)
+    channel->input = samples_take (arena, strip, input);
   channel->integral = integral_take (arena, strip, guide, input, area);
   channel->fitter = fitter_new (strip, guide, input, 2 * MAX (rx, ry) + 1);
   channel->epsilon = job->epsilon * max * max;
   channel->epsilons = rows_take (arena, strip, needs.weighted ? ry + 1 : 1, 1);
-  channel->tall = rows_take (arena, strip, 1, n_moments);
-  channel->samples = rows_take (arena, strip, 1, 2);
+  channel->results = rows_take (arena, strip, 1, 2);
   if (needs.weighted) {
-    channel->edges = edges_take (arena, strip, guide);
+    channel->edges = edges_take (arena, strip);
     channel->mean_inverse_variance = survey_mean (job, c);
   }
   if (needs.side) {
     channel->corners = rows_take (arena, strip, ry + 1, n_moments);
     channel->flat_halves = rows_take (arena, strip, ry + 1, n_moments);
+    channel->upright_halves = rows_take (arena, strip, 1, n_moments);
     channel->left_right = column_take (arena, strip, 2);
     channel->up_down_totals = rows_take (arena, strip, 1, 4);
   }
   if (needs.centered) {
+    channel->wholes = rows_take (arena, strip, 1, n_moments);
     channel->squares = column_take (arena, strip, 1);
     channel->square_totals = rows_take (arena, strip, 1, 2);
   }
@@ -91,10 +96,10 @@ channel_start (Channel *channel, const Strip *strip, int top, Needs needs)
   int first_fitted = MAX (top - strip->radius_y, 0);
 
   integral_start (&channel->integral, strip, first_fitted - strip->radius_y);
-  channel->next_epsilon_row = first_fitted;
-  if (needs.weighted)
-    edges_start (&channel->edges, first_fitted);
-  else
+  channel->next_measured_row = first_fitted;
+  channel->guide.next_row = channel->input.next_row = first_fitted - samples_reach (strip);
+  channel->edges.next_row = MAX (first_fitted - 2, 0);
+  if (!needs.weighted)
     for (int x = strip->first; x < strip->end; x++)
       ((float *) rows_only (&channel->epsilons))[x] = channel->epsilon;
   if (needs.side)
@@ -108,14 +113,12 @@ V_INLINE void
 slide_left_right (const Channel *channel, Strip strip, int y, int turn, gboolean separate)
 {
   Fitter fitter = channel->fitter;
-  float *moments = rows_only (&channel->tall);
+  const float *moments = rows_only (&channel->upright_halves);
   const float *epsilons = rows_at (&channel->epsilons, y);
   guint32 *oldest = rows_at (&channel->left_right.lines, turn);
   guint32 *sums = rows_only (&channel->left_right.sums);
   float area = (strip.radius_x + 1) * (2 * strip.radius_y + 1);
 
-  measure_windows (
-      &channel->integral, &strip, y - strip.radius_y, y + strip.radius_y, FALSE, moments);
   for (int x = 0; x < strip.width; x += V_LANES32) {
     VF32 epsilon = v_load_f32 (epsilons + x) * area;
 
@@ -134,7 +137,7 @@ V_INLINE void
 slide_squares (const Channel *channel, Strip strip, int y, int turn, gboolean separate)
 {
   Fitter fitter = channel->fitter;
-  float *moments = rows_only (&channel->tall);
+  const float *moments = rows_only (&channel->wholes);
   const float *epsilons = rows_at (&channel->epsilons, y);
   guint32 *oldest = rows_at (&channel->squares.lines, turn);
   guint32 *sums = rows_only (&channel->squares.sums), *totals = rows_only (&channel->square_totals);
@@ -142,8 +145,6 @@ slide_squares (const Channel *channel, Strip strip, int y, int turn, gboolean se
   float share = 1.0f / (2 * strip.radius_y + 1);
   FixedLine carry = { 0 };
 
-  measure_windows (
-      &channel->integral, &strip, y - strip.radius_y, y + strip.radius_y, TRUE, moments);
   for (int x = strip.first; x < strip.end; x += V_LANES32) {
     Line line = fit_line (fitter, moments + x, v_load_f32 (epsilons + x) * area, separate);
 
@@ -180,28 +181,43 @@ slide_up_down (const Channel *channel, Strip strip, int y, gboolean separate)
   extend_totals (totals, 4, &strip);
 }
 
+/* Reads, integrates and measures what the upright halves and the whole squares at row y need. */
+V_INLINE void
+measure_down_to (Channel *channel, const Strip *strip, int y, Needs needs, gboolean separate)
+{
+  int radius = strip->radius_y;
+
+  read_down_to (&channel->guide, strip, y + samples_reach (strip));
+  if (separate)
+    read_down_to (&channel->input, strip, y + radius);
+  integrate_down_to (
+      &channel->integral, strip, &channel->guide, &channel->input, y + radius, separate);
+  if (needs.weighted)
+    divide_by_edges (&channel->edges, &channel->guide, strip, y,
+        channel->epsilon / channel->mean_inverse_variance, rows_at (&channel->epsilons, y));
+  measure_windows (&channel->integral, strip, y - radius, y + radius,
+      needs.side ? rows_only (&channel->upright_halves) : NULL,
+      needs.centered ? rows_only (&channel->wholes) : NULL);
+}
+
 /* Brings everything up to what output row y needs. */
 V_INLINE void
 channel_advance (
     Channel *channel, const Strip *strip, int y, int top, Needs needs, gboolean separate)
 {
-  Integral *integral = &channel->integral;
   int radius = strip->radius_y;
   /* Beyond the picture, the lines of its nearest row repeat. */
-  int fitted = CLAMP (y + radius, 0, integral->input->height - 1);
+  int fitted = CLAMP (y + radius, 0, channel->guide.channel->height - 1);
 
-  integrate_down_to (integral, strip, fitted + radius, separate);
-  for (; needs.weighted && channel->next_epsilon_row <= fitted; channel->next_epsilon_row++)
-    divide_by_edges (&channel->edges, strip, fitted,
-        channel->epsilon / channel->mean_inverse_variance, rows_at (&channel->epsilons, fitted));
+  if (channel->next_measured_row == fitted)
+    measure_down_to (channel, strip, channel->next_measured_row++, needs, separate);
   if (needs.centered)
     slide_squares (channel, *strip, fitted, y, separate);
   if (needs.side)
     slide_left_right (channel, *strip, fitted, y, separate);
-  if (needs.side && y >= top - radius) {
-    measure_windows (integral, strip, y, y + radius, FALSE, rows_at (&channel->corners, y));
-    measure_windows (integral, strip, y, y + radius, TRUE, rows_at (&channel->flat_halves, y));
-  }
+  if (needs.side && y >= top - radius)
+    measure_windows (&channel->integral, strip, y, y + radius, rows_at (&channel->corners, y),
+        rows_at (&channel->flat_halves, y));
   if (needs.side && y >= top)
     slide_up_down (channel, *strip, y, separate);
 }

@@ -1,31 +1,46 @@
 /* The result of each window at a pixel, and the choice between them. */
 #pragma once
 
+#include "kernels/common/choice.h"
 #include "kernels/guided/channel.h"
+
+/* What turns a sum of lines in fixed point into their mean. */
+typedef struct {
+  float slope, offset;
+} Shares;
 
 /* Where one channel's output row comes from. */
 typedef struct {
   Fitter fitter;
-  const float *north, *south, *epsilons, *guide;
-  const guint32 *left_right, *up_down, *squares;
-  float *samples; /* the input, which the result replaces */
+  Shares along, down;
+  float corner_area;
   float edge_epsilon; /* a smaller epsilon than this marks an edge */
+  const float *input, *guide, *north, *south, *epsilons;
+  const guint32 *left_right, *up_down, *squares;
+  float *results; /* unrounded */
 } Sources;
 
-V_INLINE Sources
-find_sources (const Channel *channel, const Strip *strip, int y, float lambda, Needs needs)
+V_INLINE Shares
+find_shares (Fitter fitter, int radius)
 {
-  const Integral *integral = &channel->integral;
-  float *samples = rows_only (&channel->samples);
-  Sources sources = { .fitter = channel->fitter,
-    .epsilons = rows_at (&channel->epsilons, y),
-    .guide = samples + strip->pitch,
-    .samples = samples };
+  int n = 2 * radius + 1;
 
-  swf_read_f32 (integral->input, strip->x, y, whole_vectors (strip->width), samples);
-  if (integral->guide != integral->input)
-    swf_read_f32 (
-        integral->guide, strip->x, y, whole_vectors (strip->width), samples + strip->pitch);
+  return (Shares){ 1 / (fitter.slope_scale * n), 1 / (fitter.offset_scale * n) };
+}
+
+V_INLINE Sources
+find_sources (
+    const Channel *channel, const Strip *strip, int y, float lambda, Needs needs, gboolean separate)
+{
+  Sources sources = { .fitter = channel->fitter,
+    .along = find_shares (channel->fitter, strip->radius_x),
+    .down = find_shares (channel->fitter, strip->radius_y),
+    .corner_area = (strip->radius_x + 1) * (strip->radius_y + 1),
+    .input = rows_at (separate ? &channel->input.rows : &channel->guide.rows, y),
+    .guide = rows_at (&channel->guide.rows, y),
+    .epsilons = rows_at (&channel->epsilons, y),
+    .results = rows_only (&channel->results) };
+
   if (needs.side) {
     sources.north = rows_at (&channel->corners, y - strip->radius_y);
     sources.south = rows_at (&channel->corners, y);
@@ -39,77 +54,59 @@ find_sources (const Channel *channel, const Strip *strip, int y, float lambda, N
   return sources;
 }
 
-/* How far a line takes the input. */
+/* The mean of some lines at the pixel, less `base`. */
 V_INLINE VF32
-change_by (const Sources *sources, int x, Line line, gboolean separate)
+apply_lines (FixedLine sum, Shares shares, VF32 guide, VF32 base)
 {
-  VF32 input = v_load_f32 (sources->samples + x);
-
-  return line.slope * (separate ? v_load_f32 (sources->guide + x) : input) + (line.offset - input);
+  return v_to_f32 ((VI32) sum.slope) * (guide * shares.slope) +
+      (v_to_f32 ((VI32) sum.offset) * shares.offset - base);
 }
 
-V_INLINE Line
-mean_line (Fitter fitter, FixedLine sum, int radius)
-{
-  int n = 2 * radius + 1;
-
-  return scale_line (sum, 1 / (fitter.slope_scale * n), 1 / (fitter.offset_scale * n));
-}
-
-V_INLINE VF32
-centered_change (const Sources *sources, Strip strip, int x, gboolean separate)
-{
-  FixedLine sum = sum_along (sources->squares + x, strip.pitch, strip.radius_x);
-
-  return change_by (sources, x, mean_line (sources->fitter, sum, strip.radius_x), separate);
-}
-
+/* Each window's result, less the input. */
 V_INLINE void
-side_changes (
-    const Sources *sources, Strip strip, int x, VF32 changes[SWF_N_SIDES], gboolean separate)
+find_excess (const Sources *sources, int radius, int x, VF32 excess[SWF_N_SIDES], gboolean separate)
 {
-  Fitter fitter = sources->fitter;
-  int rx = strip.radius_x, ry = strip.radius_y, pitch = fitter.pitch;
-  VF32 epsilon = v_load_f32 (sources->epsilons + x) * (float) ((rx + 1) * (ry + 1));
-  const Line lines[SWF_N_SIDES] = {
-    [SWF_NW] = fit_line (fitter, sources->north + x, epsilon, separate),
-    [SWF_NE] = fit_line (fitter, sources->north + x + rx, epsilon, separate),
-    [SWF_SW] = fit_line (fitter, sources->south + x, epsilon, separate),
-    [SWF_SE] = fit_line (fitter, sources->south + x + rx, epsilon, separate),
-    [SWF_L] = mean_line (fitter, load_line (sources->left_right + x, pitch), ry),
-    [SWF_R] = mean_line (fitter, load_line (sources->left_right + 2 * pitch + x, pitch), ry),
-    [SWF_U] = mean_line (fitter, sum_along (sources->up_down + x, pitch, rx), rx),
-    [SWF_D] = mean_line (fitter, sum_along (sources->up_down + 2 * pitch + x, pitch, rx), rx),
-  };
+  int pitch = sources->fitter.pitch;
+  VF32 guide = v_load_f32 (sources->guide + x),
+       input = separate ? v_load_f32 (sources->input + x) : guide;
+  VF32 epsilon = v_load_f32 (sources->epsilons + x) * sources->corner_area;
 
-#pragma GCC unroll 8
-  for (int side = 0; side < SWF_N_SIDES; side++)
-    changes[side] = change_by (sources, x, lines[side], separate);
-}
+#pragma GCC unroll 4
+  for (int side = SWF_NW; side <= SWF_SE; side++) {
+    const float *moments =
+        (side < SWF_SW ? sources->north : sources->south) + x + side % 2 * radius;
+    VF32 from_mean = guide - v_load_f32 (moments + GUIDE_MEAN * pitch);
 
-/* Gives each channel its change from the side window that changes all of them least. */
-V_INLINE void
-least_changes (
-    const Sources *sources, int n_channels, Strip strip, int x, VF32 least[3], gboolean separate)
-{
-  VF32 changes[3][SWF_N_SIDES], closest = { 0 };
-
-  for (int c = 0; c < n_channels; c++)
-    side_changes (&sources[c], strip, x, changes[c], separate);
-
-#pragma GCC unroll 8
-  for (int side = 0; side < SWF_N_SIDES; side++) {
-    VF32 distance = changes[0][side] * changes[0][side];
-
-    for (int c = 1; c < n_channels; c++)
-      distance += changes[c][side] * changes[c][side];
-
-    VMask32 closer = v_less_f32 (distance, closest);
-
-    for (int c = 0; c < n_channels; c++)
-      least[c] = side ? v_select_f32 (closer, changes[c][side], least[c]) : changes[c][side];
-    closest = side ? v_min_f32 (distance, closest) : distance;
+    excess[side] = fit_line (sources->fitter, moments, epsilon, separate).slope * from_mean -
+        (separate ? input - v_load_f32 (moments + INPUT_MEAN * pitch) : from_mean);
   }
+#pragma GCC unroll 2
+  for (int i = 0; i < 2; i++) {
+    int at = 2 * i * pitch + x;
+
+    excess[SWF_L + i] =
+        apply_lines (load_line (sources->left_right + at, pitch), sources->down, guide, input);
+    excess[SWF_U + i] = apply_lines (
+        sum_along (sources->up_down + at, pitch, radius), sources->along, guide, input);
+  }
+}
+
+/* Among the bits of floats, the least unsigned is the smallest positive one, and the least signed
+ * is the smallest negative one. */
+V_INLINE VF32
+least_excess (const VF32 excess[SWF_N_SIDES])
+{
+  VU32 positive = (VU32) excess[SWF_D];
+  VI32 negative = (VI32) excess[SWF_D];
+
+  /* The corners come last, because they wait for a division. */
+#pragma GCC unroll 7
+  for (int side = SWF_D - 1; side >= 0; side--) {
+    positive = v_min_u32 (positive, (VU32) excess[side]);
+    negative = v_min_i32 (negative, (VI32) excess[side]);
+  }
+  return v_select_f32 (
+      v_less_f32 (-(VF32) negative, (VF32) positive), (VF32) negative, (VF32) positive);
 }
 
 V_INLINE VMask32
@@ -117,29 +114,50 @@ find_edges (const Sources *sources, int n_channels, int x)
 {
   VMask32 edges = { 0 };
 
+#pragma GCC unroll 3
   for (int c = 0; c < n_channels; c++)
     edges |=
         v_less_f32 (v_load_f32 (sources[c].epsilons + x), v_splat_f32 (sources[c].edge_epsilon));
   return edges;
 }
 
-/* Replaces each channel's row of samples with its unrounded result. */
+/* Writes the results of the side window that changes the channels least. */
 V_INLINE void
-choose_windows (const Sources *sources, int n_channels, Strip strip, Needs needs, gboolean separate)
+choose_sides (
+    const Sources *sources, int n_channels, Strip strip, gboolean edges_only, gboolean separate)
+{
+  for (int x = 0; x < strip.width; x += V_LANES32) {
+    VF32 excess[3][SWF_N_SIDES];
+
+    if (edges_only && !v_any32 (find_edges (sources, n_channels, x)))
+      continue;
+    for (int c = 0; c < n_channels; c++)
+      find_excess (&sources[c], strip.radius_x, x, excess[c], separate);
+    if (n_channels == 1)
+      excess[0][0] = least_excess (excess[0]);
+    else
+      swf_choose_f32 (excess, n_channels);
+#pragma GCC unroll 3
+    for (int c = 0; c < n_channels; c++)
+      v_store_f32 (sources[c].results + x, v_load_f32 (sources[c].input + x) + excess[c][0]);
+  }
+}
+
+V_INLINE void
+choose_centered (const Sources *sources, int n_channels, Strip strip, gboolean except_edges)
 {
   for (int x = 0; x < strip.width; x += V_LANES32) {
     VMask32 edges = { 0 };
-    VF32 changes[3] = { 0 };
 
-    if (needs.side && needs.centered)
+    if (except_edges)
       edges = find_edges (sources, n_channels, x);
-    if (!needs.centered || v_any32 (edges))
-      least_changes (sources, n_channels, strip, x, changes, separate);
+#pragma GCC unroll 3
     for (int c = 0; c < n_channels; c++) {
-      if (needs.centered)
-        changes[c] =
-            v_select_f32 (edges, changes[c], centered_change (&sources[c], strip, x, separate));
-      v_store_f32 (sources[c].samples + x, v_load_f32 (sources[c].samples + x) + changes[c]);
+      float *results = sources[c].results + x;
+      VF32 centered = apply_lines (sum_along (sources[c].squares + x, strip.pitch, strip.radius_x),
+          sources[c].along, v_load_f32 (sources[c].guide + x), v_splat_f32 (0));
+
+      v_store_f32 (results, v_select_f32 (edges, v_load_f32 (results), centered));
     }
   }
 }

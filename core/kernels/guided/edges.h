@@ -2,8 +2,7 @@
  * guide plus a floor, it is v times the picture's mean of 1/v, under a 5×5 Gaussian. */
 #pragma once
 
-#include "engine/rows.h"
-#include "kernels/guided/strip.h"
+#include "kernels/guided/samples.h"
 
 /* On the scale where samples run 0..1. */
 #define VARIANCE_FLOOR 1e-6f
@@ -14,28 +13,17 @@
 static const float gaussian_taps[3] = { 0.40261995f, 0.24420134f, 0.05448868f };
 
 typedef struct {
-  const SwfChannel *guide;
-  Rows samples, variances, blurred;
-  int next_sample_row, next_blurred_row;
+  Rows variances, blurred;
+  int next_row; /* of `blurred` */
 } Edges;
 
 V_INLINE Edges
-edges_take (SwfArena *arena, const Strip *strip, const SwfChannel *guide)
+edges_take (SwfArena *arena, const Strip *strip)
 {
-  Edges edges = { guide };
+  Edges edges = { rows_take (arena, strip, 1, 1) };
 
-  edges.samples = rows_take (arena, strip, 3, 1);
-  edges.variances = rows_take (arena, strip, 1, 1);
   edges.blurred = rows_take (arena, strip, 5, 1);
   return edges;
-}
-
-/* Row y is the first whose weights will be asked for. */
-V_INLINE void
-edges_start (Edges *edges, int y)
-{
-  edges->next_blurred_row = MAX (y - 2, 0);
-  edges->next_sample_row = edges->next_blurred_row - 1;
 }
 
 /* Three rows of samples. */
@@ -44,17 +32,13 @@ typedef struct {
   float scale;
 } Neighbours;
 
-/* Makes ready for the variances of row y, from columns `from` to `to` - 1. */
 V_INLINE Neighbours
-read_neighbours (Edges *edges, const Strip *strip, int y, int from, int to)
+find_neighbours (const Samples *guide, int y)
 {
-  float nine_max = 9.0f * swf_channel_max (edges->guide);
+  float nine_max = 9.0f * swf_channel_max (guide->channel);
 
-  for (; edges->next_sample_row <= y + 1; edges->next_sample_row++)
-    swf_read_f32 (edges->guide, strip->x + from - 1, edges->next_sample_row, to - from + 2,
-        (float *) rows_at (&edges->samples, edges->next_sample_row) + from - 1);
-  return (Neighbours){ { rows_at (&edges->samples, y - 1), rows_at (&edges->samples, y),
-                           rows_at (&edges->samples, y + 1) },
+  return (Neighbours){ { rows_at (&guide->rows, y - 1), rows_at (&guide->rows, y),
+                           rows_at (&guide->rows, y + 1) },
     1 / (nine_max * nine_max) };
 }
 
@@ -80,15 +64,17 @@ local_variance (Neighbours neighbours, int x)
 
 /* The sum of 1/v over some rows of the strip, in SURVEY_PARTS. */
 static guint64
-survey_strip (Edges *edges, const Strip *strip, SwfBand rows)
+survey_strip (Samples *guide, const Strip *strip, SwfBand rows)
 {
   int width = strip->width, last = whole_vectors (width) - V_LANES32;
   VMask32 inside = v_less_i32 (v_lane_numbers (), v_splat_i32 (width - last));
   guint64 total = 0;
 
-  edges->next_sample_row = rows.top - 1;
+  guide->next_row = rows.top - 1;
   for (int y = rows.top; y < rows.bottom; y++) {
-    Neighbours neighbours = read_neighbours (edges, strip, y, 0, last + V_LANES32);
+    read_down_to (guide, strip, y + 1);
+
+    Neighbours neighbours = find_neighbours (guide, y);
     VF32 sums = { 0 };
 
     for (int x = 0; x < last; x += V_LANES32)
@@ -116,15 +102,18 @@ blur_five (const float *const at[5], int x)
 
 /* Blurs the variances of row y along the row. Outside the picture the nearest one repeats. */
 V_INLINE void
-blur_variances (Edges *edges, Strip strip, int y)
+blur_variances (const Edges *edges, const Samples *guide, Strip strip, int y)
 {
-  int from = strip.first - V_LANES32, to = strip.end + V_LANES32;
-  Neighbours neighbours = read_neighbours (edges, &strip, y, from, to);
+  Neighbours neighbours = find_neighbours (guide, y);
   float *variances = rows_only (&edges->variances), *blurred = rows_at (&edges->blurred, y);
   const float *const taps[5] = { variances - 2, variances - 1, variances, variances + 1,
     variances + 2 };
+  int last = strip.end + 2 - V_LANES32;
 
-  for (int x = from; x < to; x += V_LANES32)
+  /* Two more columns on either side. */
+  v_store_f32 (variances + strip.first - 2, local_variance (neighbours, strip.first - 2));
+  v_store_f32 (variances + last, local_variance (neighbours, last));
+  for (int x = strip.first; x < strip.end; x += V_LANES32)
     v_store_f32 (variances + x, local_variance (neighbours, x));
   if (strip.x == 0)
     variances[-2] = variances[-1] = variances[0];
@@ -137,13 +126,14 @@ blur_variances (Edges *edges, Strip strip, int y)
 
 /* Writes `numerator` over the blurred variance, for row y. Rows are asked for in order. */
 static void
-divide_by_edges (Edges *edges, const Strip *strip, int y, float numerator, float *quotients)
+divide_by_edges (Edges *edges, const Samples *guide, const Strip *strip, int y, float numerator,
+    float *quotients)
 {
-  int last_row = edges->guide->height - 1, end = strip->end;
+  int last_row = guide->channel->height - 1, end = strip->end;
   const float *taps[5];
 
-  for (; edges->next_blurred_row <= MIN (y + 2, last_row); edges->next_blurred_row++)
-    blur_variances (edges, *strip, edges->next_blurred_row);
+  for (; edges->next_row <= MIN (y + 2, last_row); edges->next_row++)
+    blur_variances (edges, guide, *strip, edges->next_row);
   for (int i = 0; i < 5; i++)
     taps[i] = rows_at (&edges->blurred, CLAMP (y + i - 2, 0, last_row));
   for (int x = strip->first; x < end; x += V_LANES32)

@@ -48,14 +48,18 @@ V_INLINE void
 write_row (const Work *work, int y, int n_channels, gboolean separate)
 {
   const Strip *strip = &work->strip;
+  Needs needs = work->needs;
   Sources sources[3];
 
   for (int c = 0; c < n_channels; c++)
-    sources[c] = find_sources (&work->channels[c], strip, y, work->job->lambda, work->needs);
-  choose_windows (sources, n_channels, *strip, work->needs, separate);
+    sources[c] = find_sources (&work->channels[c], strip, y, work->job->lambda, needs, separate);
+  if (needs.side)
+    choose_sides (sources, n_channels, *strip, needs.centered, separate);
+  if (needs.centered)
+    choose_centered (sources, n_channels, *strip, needs.side);
   for (int c = 0; c < n_channels; c++)
-    swf_finish_row (work->job, c, strip->x, y, strip->width, sources[c].samples,
-        sources[c].samples + strip->pitch);
+    swf_finish_row (work->job, c, strip->x, y, strip->width, sources[c].results,
+        sources[c].results + strip->pitch);
 }
 
 V_INLINE void
@@ -105,7 +109,7 @@ survey_band (const SwfKernelJob *job, int c, SwfBand rows, gpointer scratch)
   plan_work (&work, job, TRUE, scratch);
   for (int x = 0; x < width; x += work.strip_width) {
     strip_place (&work.strip, x, MIN (work.strip_width, width - x), width);
-    total += survey_strip (&work.channels[c].edges, &work.strip, rows);
+    total += survey_strip (&work.channels[c].guide, &work.strip, rows);
   }
   return total;
 }

@@ -100,12 +100,11 @@ slide_down (guint32 *oldest, guint32 *sums, int pitch, FixedLine line)
 V_INLINE void
 run_along (guint32 *totals, int pitch, FixedLine *carry, FixedLine line)
 {
-  FixedLine within = { v_prefix_sum_u32 (line.slope), v_prefix_sum_u32 (line.offset) };
+  FixedLine total = { v_prefix_sum_u32 (line.slope) + carry->slope,
+    v_prefix_sum_u32 (line.offset) + carry->offset };
 
-  store_line (
-      totals, pitch, (FixedLine){ within.slope + carry->slope, within.offset + carry->offset });
-  carry->slope += v_splat_last_u32 (within.slope);
-  carry->offset += v_splat_last_u32 (within.offset);
+  store_line (totals, pitch, total);
+  *carry = (FixedLine){ v_splat_last_u32 (total.slope), v_splat_last_u32 (total.offset) };
 }
 
 /* Carries the totals of n planes on for a radius past the picture, where the nearest line repeats.

@@ -6,8 +6,7 @@
  * products' high halves, tells how often it wrapped. */
 #pragma once
 
-#include "engine/rows.h"
-#include "kernels/guided/strip.h"
+#include "kernels/guided/samples.h"
 
 /* The planes of a row of moments. An input that guides itself has the first two alone. Variance and
  * covariance are multiplied by the window's area. */
@@ -17,9 +16,9 @@ enum { GUIDE_MEAN, VARIANCE, INPUT_MEAN, COVARIANCE };
 #define MAX_SUMS 6
 
 typedef struct {
-  const SwfChannel *guide, *input;
+  gboolean separate; /* the guide is not the input */
   gboolean deep; /* has the high halves */
-  Rows samples, sums;
+  Rows sums;
   int next_row;
 } Integral;
 
@@ -41,11 +40,10 @@ integral_take (
     SwfArena *arena, const Strip *strip, const SwfChannel *guide, const SwfChannel *input, int area)
 {
   double guide_max = swf_channel_max (guide), max = MAX (guide_max, swf_channel_max (input));
-  Integral integral = { guide, input, .deep = area * max * (guide_max / 4 + 1) > G_MAXINT32 };
+  Integral integral = { guide != input, area * max * (guide_max / 4 + 1) > G_MAXINT32 };
 
-  integral.samples = rows_take (arena, strip, 1, 2);
-  integral.sums =
-      rows_take (arena, strip, 2 * strip->radius_y + 2, count_sums (guide != input, integral.deep));
+  integral.sums = rows_take (
+      arena, strip, 2 * strip->radius_y + 2, count_sums (integral.separate, integral.deep));
   return integral;
 }
 
@@ -59,20 +57,16 @@ integral_start (Integral *integral, const Strip *strip, int y)
 }
 
 V_INLINE void
-integrate_row (const Integral *integral, Strip strip, int y, gboolean separate, gboolean deep)
+integrate_row (const Integral *integral, Strip strip, const float *guide, const float *input,
+    gboolean separate, gboolean deep)
 {
-  int from = strip.first - whole_vectors (strip.radius_x + 1);
-  int to = strip.end + whole_vectors (strip.radius_x);
-  guint16 *guide = rows_only (&integral->samples), *input = guide + 2 * strip.pitch;
-  const guint32 *above = rows_at (&integral->sums, y - 1);
-  guint32 *sums = rows_at (&integral->sums, y);
+  const guint32 *above = rows_at (&integral->sums, integral->next_row - 1);
+  guint32 *sums = rows_at (&integral->sums, integral->next_row);
   VU32 carries[MAX_SUMS] = { 0 };
 
-  swf_read_u16 (integral->guide, strip.x + from, y, to - from, guide + from);
-  if (separate)
-    swf_read_u16 (integral->input, strip.x + from, y, to - from, input + from);
-  for (int x = from; x < to; x += V_LANES32) {
-    VU32 i = v_load_u16_as_u32 (guide + x), p = separate ? v_load_u16_as_u32 (input + x) : i;
+  for (int x = strip.from; x < strip.to; x += V_LANES32) {
+    VU32 i = (VU32) v_trunc_i32 (v_load_f32 (guide + x));
+    VU32 p = separate ? (VU32) v_trunc_i32 (v_load_f32 (input + x)) : i;
     const VU32 terms[MAX_SUMS] = { i, i * i, separate ? p : i * i >> 16, i * p, i * i >> 16,
       i * p >> 16 };
 
@@ -88,13 +82,18 @@ integrate_row (const Integral *integral, Strip strip, int y, gboolean separate, 
 }
 
 V_INLINE void
-integrate_down_to (Integral *integral, const Strip *strip, int y, gboolean separate)
+integrate_down_to (Integral *integral, const Strip *strip, const Samples *guide,
+    const Samples *input, int y, gboolean separate)
 {
-  for (; integral->next_row <= y; integral->next_row++)
+  for (; integral->next_row <= y; integral->next_row++) {
+    const float *guides = rows_at (&guide->rows, integral->next_row);
+    const float *inputs = separate ? rows_at (&input->rows, integral->next_row) : guides;
+
     if (integral->deep)
-      integrate_row (integral, *strip, integral->next_row, separate, TRUE);
+      integrate_row (integral, *strip, guides, inputs, separate, TRUE);
     else
-      integrate_row (integral, *strip, integral->next_row, separate, FALSE);
+      integrate_row (integral, *strip, guides, inputs, separate, FALSE);
+  }
 }
 
 /* The value whose low 32 bits are `low`, and that is within 2^31 of `estimate`. */
@@ -107,65 +106,93 @@ unwrap (VF32 low, VF32 estimate)
   return (estimate - low + rounder) - rounder + low;
 }
 
-/* Windows of the rows between two of the integral image. Each reaches radius_x to the left of its
- * column, and `right` to the right. */
-typedef struct {
-  const guint32 *above, *bottom;
-  int right, area;
-} Windows;
-
 V_INLINE void
-measure_row (Strip strip, Windows windows, float *moments, gboolean separate, gboolean deep)
+store_moments (float *moments, int pitch, const VU32 sums[MAX_SUMS], int area, gboolean separate,
+    gboolean deep)
 {
-  int n_moments = count_moments (separate), left = -strip.radius_x - 1;
-  float share = 1.0f / windows.area;
-
-  for (int x = strip.first; x < strip.end; x += V_LANES32) {
-    VU32 sums[MAX_SUMS];
-
-#pragma GCC unroll 6
-    for (int k = 0; k < count_sums (separate, deep); k++) {
-      const guint32 *above = windows.above + k * strip.pitch + x;
-      const guint32 *bottom = windows.bottom + k * strip.pitch + x;
-
-      sums[k] = v_load_u32 (bottom + windows.right) - v_load_u32 (above + windows.right) -
-          v_load_u32 (bottom + left) + v_load_u32 (above + left);
-    }
-
-    VU32 pivot = (VU32) v_round_i32 (v_to_f32 ((VI32) sums[GUIDE_MEAN]) * share);
-    VF32 excess = v_to_f32 ((VI32) (sums[GUIDE_MEAN] - pivot * windows.area));
+  int n_moments = count_moments (separate);
+  float share = 1.0f / area;
+  VU32 pivot = (VU32) v_round_i32 (v_to_f32 ((VI32) sums[GUIDE_MEAN]) * share);
+  VF32 excess = v_to_f32 ((VI32) (sums[GUIDE_MEAN] - pivot * area));
 
 #pragma GCC unroll 2
-    for (int k = 0; k < n_moments; k += 2) {
-      VF32 sum = v_to_f32 ((VI32) sums[k]), mean = sum * share;
-      VF32 products = v_to_f32 ((VI32) (sums[k + 1] - pivot * sums[k]));
+  for (int k = 0; k < n_moments; k += 2) {
+    VF32 sum = v_to_f32 ((VI32) sums[k]), mean = sum * share;
+    VF32 products = v_to_f32 ((VI32) (sums[k + 1] - pivot * sums[k]));
 
-      if (deep)
-        products = unwrap (products,
-            v_to_f32 ((VI32) sums[n_moments + k / 2]) * 0x1p16f - v_to_f32 ((VI32) pivot) * sum);
-      v_store_f32 (moments + k * strip.pitch + x, mean);
-      v_store_f32 (moments + (k + 1) * strip.pitch + x, products - excess * mean);
-    }
+    if (deep)
+      products = unwrap (products,
+          v_to_f32 ((VI32) sums[n_moments + k / 2]) * 0x1p16f - v_to_f32 ((VI32) pivot) * sum);
+    v_store_f32 (moments + k * pitch, mean);
+    v_store_f32 (moments + (k + 1) * pitch, products - excess * mean);
   }
 }
 
-/* Writes the moments of the windows that span rows top to bottom. A broad window is centred on its
- * column, and any other ends there. */
-static void
-measure_windows (const Integral *integral, const Strip *strip, int top, int bottom, gboolean broad,
-    float *moments)
-{
-  int right = broad ? strip->radius_x : 0;
-  Windows windows = { rows_at (&integral->sums, top - 1), rows_at (&integral->sums, bottom), right,
-    (strip->radius_x + 1 + right) * (bottom - top + 1) };
-  gboolean separate = integral->guide != integral->input;
+/* The windows between two rows of the integral image, and where their moments go. A narrow window
+ * ends at its column, and a broad one is centred there. Either may be NULL. */
+typedef struct {
+  const guint32 *above, *bottom;
+  int height;
+  float *narrow, *broad;
+} Windows;
 
-  if (separate && integral->deep)
-    measure_row (*strip, windows, moments, TRUE, TRUE);
-  else if (separate)
-    measure_row (*strip, windows, moments, TRUE, FALSE);
-  else if (integral->deep)
-    measure_row (*strip, windows, moments, FALSE, TRUE);
+V_INLINE VU32
+sum_to_column (Windows windows, int at)
+{
+  return v_load_u32 (windows.bottom + at) - v_load_u32 (windows.above + at);
+}
+
+V_INLINE void
+measure_row (
+    Strip strip, Windows windows, gboolean narrow, gboolean broad, gboolean separate, gboolean deep)
+{
+  int radius = strip.radius_x;
+
+  for (int x = strip.first; x < strip.end; x += V_LANES32) {
+    VU32 narrow_sums[MAX_SUMS], broad_sums[MAX_SUMS];
+
+#pragma GCC unroll 6
+    for (int k = 0; k < count_sums (separate, deep); k++) {
+      int at = k * strip.pitch + x;
+      VU32 left = sum_to_column (windows, at - radius - 1);
+
+      narrow_sums[k] = sum_to_column (windows, at) - left;
+      broad_sums[k] = sum_to_column (windows, at + radius) - left;
+    }
+    if (narrow)
+      store_moments (windows.narrow + x, strip.pitch, narrow_sums, (radius + 1) * windows.height,
+          separate, deep);
+    if (broad)
+      store_moments (windows.broad + x, strip.pitch, broad_sums, (2 * radius + 1) * windows.height,
+          separate, deep);
+  }
+}
+
+V_INLINE void
+measure_shapes (const Strip *strip, Windows windows, gboolean separate, gboolean deep)
+{
+  if (windows.narrow && windows.broad)
+    measure_row (*strip, windows, TRUE, TRUE, separate, deep);
+  else if (windows.narrow)
+    measure_row (*strip, windows, TRUE, FALSE, separate, deep);
   else
-    measure_row (*strip, windows, moments, FALSE, FALSE);
+    measure_row (*strip, windows, FALSE, TRUE, separate, deep);
+}
+
+/* Writes the moments of the windows that span rows top to bottom. */
+static void
+measure_windows (
+    const Integral *integral, const Strip *strip, int top, int bottom, float *narrow, float *broad)
+{
+  Windows windows = { rows_at (&integral->sums, top - 1), rows_at (&integral->sums, bottom),
+    bottom - top + 1, narrow, broad };
+
+  if (integral->separate && integral->deep)
+    measure_shapes (strip, windows, TRUE, TRUE);
+  else if (integral->separate)
+    measure_shapes (strip, windows, TRUE, FALSE);
+  else if (integral->deep)
+    measure_shapes (strip, windows, FALSE, TRUE);
+  else
+    measure_shapes (strip, windows, FALSE, FALSE);
 }

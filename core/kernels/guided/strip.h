@@ -13,6 +13,7 @@ typedef struct {
   int x, width; /* of the output, in the picture */
   /* Windows are fitted for columns first to end - 1, which are whole vectors. */
   int first, end;
+  int from, to; /* likewise for the samples that those windows cover */
   int last_inside; /* the last column of the picture */
 } Strip;
 
@@ -38,7 +39,7 @@ strip_plan (const SwfKernelJob *job, int width)
   return (Strip){ .radius_x = job->radius_x,
     .radius_y = job->radius_y,
     .margin = margin,
-    .pitch = (int) swf_round_up (2 * margin + width + 2 * V_LANES32, 16) | 16 };
+    .pitch = (int) swf_round_up (2 * margin + width + V_LANES32, 16) | 16 };
 }
 
 /* `x` is 0, or beyond the margin. */
@@ -49,6 +50,8 @@ strip_place (Strip *strip, int x, int width, int picture_width)
   strip->width = width;
   strip->first = x ? -whole_vectors (strip->radius_x) : 0;
   strip->end = whole_vectors (width) + whole_vectors (strip->radius_x);
+  strip->from = strip->first - whole_vectors (strip->radius_x + 1);
+  strip->to = strip->end + whole_vectors (strip->radius_x);
   strip->last_inside = picture_width - 1 - x;
 }
 
