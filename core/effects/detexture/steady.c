@@ -8,8 +8,8 @@
 #define STILL_GAIN 0.125f
 /* In 8-bit levels: a cell counts as still up to this mean or this root mean square difference, and
  * as moving from twice that. Noise leaves the mean alone, so that one catches fades. */
-#define STILL_MEAN 1.0f
-#define STILL_DEVIATION 5.0f
+#define STILL_MEAN 1.25f
+#define STILL_DEVIATION 6.0f
 
 /* The work on one channel. Bands count rows of cells. */
 typedef struct {

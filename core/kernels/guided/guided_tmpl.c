@@ -3,11 +3,12 @@
 #include "kernels/detail.h"
 #include "kernels/guided/choice.h"
 
-/* Strips are as wide as fits this many bytes, which a second-level cache holds, but so wide that
- * the columns that they share with their neighbours stay a small part. */
-#define STRIP_BYTES (768 * 1024)
-#define MIN_STRIP_WIDTH 256
-#define MIN_STRIP_RADII 12
+/* A strip is as wide as a second-level cache allows. At a large radius it is wider, so that the
+ * columns that it shares with its neighbours stay a small part, until that takes too much memory. */
+#define CACHE_BYTES (1 << 20)
+#define WANTED_STRIP_RADII 16
+#define MOST_BYTES (6 << 20)
+#define MIN_STRIP_WIDTH 128
 
 typedef struct {
   const SwfKernelJob *job;
@@ -36,11 +37,11 @@ plan_work (Work *work, const SwfKernelJob *job, gboolean weighted, gpointer scra
   *work = (Work){ job, { side, !side || (weighted && job->lambda > 0), weighted } };
   lay_out (work, &trial, MIN_STRIP_WIDTH);
 
-  int fitting = STRIP_BYTES / (trial.used / work->strip.pitch), width = job->in->width;
-  int widest = MAX (fitting, MAX (MIN_STRIP_WIDTH, MIN_STRIP_RADII * job->radius_x));
-  int n_strips = MAX ((width + widest / 2) / widest, 1);
+  int column_size = trial.used / work->strip.pitch, margins = work->strip.pitch - MIN_STRIP_WIDTH;
+  int wanted = MAX (CACHE_BYTES / column_size, WANTED_STRIP_RADII * job->radius_x);
+  int widest = MAX (MIN (wanted, MOST_BYTES / column_size - margins), MIN_STRIP_WIDTH);
 
-  lay_out (work, &arena, whole_vectors ((width + n_strips - 1) / n_strips));
+  lay_out (work, &arena, swf_strip_width (job->in->width, widest));
   return arena.used;
 }
 

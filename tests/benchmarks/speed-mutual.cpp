@@ -1,0 +1,103 @@
+/* swfmutual at 640×480, beside three calls of OpenCV's guided filter. */
+#include "support/opencv.h"
+
+#include <gst/check/gstharness.h>
+#include <opencv2/ximgproc/edge_filter.hpp>
+
+static Clip
+small_clip (const char *format)
+{
+  return bench_clip (format, 640, 480);
+}
+
+/* Zeroes squares that cover an eighth of a grey clip. */
+static Clip
+with_holes (Clip clip)
+{
+  for (auto &frame : clip.frames) {
+    frame.reset (gst_buffer_copy_deep (frame.get ()), gst_buffer_unref);
+    for (int y = 0; y < clip.info.height; y++)
+      for (int x = 0; y % 32 < 16 && x < clip.info.width; x += 64)
+        gst_buffer_memset (frame.get (),
+            y * clip.info.stride[0] + x * GST_VIDEO_INFO_COMP_PSTRIDE (&clip.info, 0), 0,
+            16 * GST_VIDEO_INFO_COMP_PSTRIDE (&clip.info, 0));
+  }
+  return clip;
+}
+
+static void
+push_frame (GstHarness *harness, const Clip &clip, size_t index)
+{
+  GstBuffer *frame = gst_buffer_copy (clip.frames[index % clip.frames.size ()].get ());
+
+  GST_BUFFER_PTS (frame) = gst_util_uint64_scale (index, GST_SECOND, 30);
+  GST_BUFFER_DURATION (frame) = GST_SECOND / 30;
+  if (gst_harness_push (harness, frame) != GST_FLOW_OK)
+    g_error ("swfmutual refused a frame");
+}
+
+/* The whole element, with a harness on each input. */
+static Contender
+ours (const std::string &options, const Clip &clip, const Clip &guides)
+{
+  GstElement *element = gst_parse_launch (("swfmutual n-threads=1 " + options).c_str (), nullptr);
+  std::shared_ptr<GstHarness> sink (
+      gst_harness_new_with_element (element, "sink", "src"), gst_harness_teardown);
+  std::shared_ptr<GstHarness> guide (
+      gst_harness_new_with_element (element, "guide", nullptr), gst_harness_teardown);
+
+  gst_object_unref (element);
+  gst_harness_set_src_caps (sink.get (), gst_video_info_to_caps (&clip.info));
+  gst_harness_set_src_caps (guide.get (), gst_video_info_to_caps (&guides.info));
+  return { "one thread", [=] (size_t index) {
+            push_frame (guide.get (), guides, index);
+            push_frame (sink.get (), clip, index);
+            gst_buffer_unref (gst_harness_pull (sink.get ()));
+          } };
+}
+
+static Contender
+on_depth (const std::string &options, const char *format = "GRAY8")
+{
+  return ours (options, small_clip (format), small_clip ("RGB"));
+}
+
+static Contender
+three_guided_filters (const char *guide_format)
+{
+  Clip guides = small_clip (guide_format);
+  int type = CV_8UC (GST_VIDEO_INFO_N_COMPONENTS (&guides.info));
+  auto index = std::make_shared<size_t> ();
+
+  return bench_opencv (std::string ("3 × cv::ximgproc::guidedFilter, guide in ") + guide_format,
+      small_clip ("GRAY8"), CV_8UC1, [=] (const cv::Mat &in, cv::Mat &out) {
+        cv::Mat guide (in.size (), type, const_cast<guint8 *> (guides.data ((*index)++)));
+
+        for (int i = 0; i < 3; i++)
+          cv::ximgproc::guidedFilter (guide, in, out, 2, 0.05 * 255 * 255);
+      });
+}
+
+int
+main (int argc, char **argv)
+{
+  const std::string ten = "iterations=10";
+
+  bench_init (argc, argv);
+  BENCH_COMPARE ("GRAY8 under RGB, ten iterations", on_depth (ten), three_guided_filters ("RGB"), 1);
+  BENCH_COMPARE ("GRAY16_LE under RGB, ten iterations", on_depth (ten, "GRAY16_LE"),
+      three_guided_filters ("RGB"), 1);
+  BENCH_COMPARE ("GRAY8 under GRAY8, ten iterations",
+      ours (ten, small_clip ("GRAY8"), small_clip ("GRAY8")), three_guided_filters ("GRAY8"), 1);
+  BENCH_COMPARE ("GRAY8 under RGB, defaults", on_depth (""), three_guided_filters ("RGB"));
+  BENCH_COMPARE ("GRAY16_LE under RGB, defaults, filling an eighth",
+      ours ("fill-holes=true", with_holes (small_clip ("GRAY16_LE")), small_clip ("RGB")),
+      three_guided_filters ("RGB"));
+  BENCH_COMPARE ("ten iterations, two threads", on_depth (ten + " n-threads=2"), on_depth (ten));
+  if (bench_wants ("memory"))
+    bench_memory ("memory, 1080p ARGB64, r = 64, two threads",
+        "tee name=t ! queue ! m.guide t. ! queue ! m.sink "
+        "swfmutual name=m radius=64 fill-holes=true n-threads=2",
+        bench_clip ("ARGB64"), 128);
+  return 0;
+}
