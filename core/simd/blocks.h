@@ -28,7 +28,9 @@ V_INLINE VI16
 v_slide_in_i16 (VI16 before, VI16 v)
 {
 #if defined(SWF_BUILD_AVX512)
-  return (VI16) _mm512_alignr_epi8 ((VRaw) v, _mm512_alignr_epi64 ((VRaw) v, (VRaw) before, 6), 14);
+  VU32 pairs = (VU32) v_lane_numbers () * 0x20002 + (32 << 16 | 31);
+
+  return (VI16) _mm512_permutex2var_epi16 ((VRaw) before, (VRaw) pairs, (VRaw) v);
 #elif defined(SWF_BUILD_AVX2)
   return (VI16) _mm256_alignr_epi8 (
       (VRaw) v, _mm256_permute2x128_si256 ((VRaw) before, (VRaw) v, 0x21), 14);

@@ -334,7 +334,13 @@ spread_row (const Blender *blender, int r)
   gint16 *gains = IN_RING (blender->gains, r), *shifts = blender->cells;
   int n = blender->n_cells;
 
+  const gint16 *coarse = swf_plane_row (&blender->track->coarse, r),
+               *certainty = swf_plane_row (&blender->track->certainty, r >> 1);
+
   for (int x = 0; x < n; x += V_LANES16) {
+    __builtin_prefetch (coarse + x, 0, 2);
+    __builtin_prefetch (certainty + x, 0, 2);
+
     VU16 gain = (VU16) toward_next_cell (v_load_i16 (fine[0] + x), v_load_i16 (fine[1] + x));
     VI16 more = toward_next_cell (v_load_i16 (extra[0] + x), v_load_i16 (extra[1] + x));
 

@@ -16,6 +16,8 @@ enum {
   ROWS_PER_CHANGED_ROW = 4,
   /* After this many such frames, it is a still picture in which something small goes on. */
   MAX_NEAR_REPEATS = 30,
+  /* So many rows of all planes fit a core's own cache. */
+  ROWS_AT_A_TIME = 64,
 };
 
 /* Less noise than this, in 8-bit levels, is left alone. */
@@ -36,6 +38,7 @@ typedef struct {
   SwfTrack tracks[3];
   Analysis analyses[3];
   int n_tracks;
+  guint8 *written; /* for each row of the output */
   int age; /* how many different frames the estimate has seen */
   int near_repeats; /* in a row */
 
@@ -59,6 +62,7 @@ lay_out (Denoiser *self, const SwfImage *image, guint8 *memory)
   SwfArena arena = { memory };
 
   self->n_tracks = image->n_channels;
+  self->written = swf_arena_take (&arena, image->height);
   for (int c = 0; c < self->n_tracks; c++) {
     const SwfChannel *channel = &image->channels[c];
     SwfTrack *track = &self->tracks[c];
@@ -318,21 +322,43 @@ blend_band (gpointer data, SwfBand band, gpointer scratch)
 }
 
 static void
-find_noise_band (gpointer data, SwfBand band, gpointer scratch)
+write_rows (const Denoiser *self, SwfBand rows, gpointer scratch)
+{
+  if (rows.top >= rows.bottom)
+    return;
+  swf_frame_funcs ()->write (self->tracks, self->task->in, self->task->out, rows, scratch);
+  memset (self->written + rows.top, TRUE, rows.bottom - rows.top);
+}
+
+/* Rows are written while their noise is still in the cache, unless they need that of another band.
+ */
+static void
+filter_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const Denoiser *self = data;
+  int height = self->task->in->height, next = band.top > 0 ? band.top + SWF_STAGE_GRANULARITY : 0;
 
-  for (int c = 0; c < self->n_tracks; c++)
-    if (!self->tracks[c].idle)
-      swf_window_funcs ()->find_noise (&self->tracks[c], &self->analyses[c].blend.noise, band);
+  memset (self->written + band.top, FALSE, band.bottom - band.top);
+  for (int top = band.top; top < band.bottom; top += ROWS_AT_A_TIME) {
+    SwfBand rows = { top, MIN (top + ROWS_AT_A_TIME, band.bottom) };
+    int ready = rows.bottom < height ? rows.bottom - SWF_STAGE_GRANULARITY : height;
+
+    for (int c = 0; c < self->n_tracks; c++)
+      if (!self->tracks[c].idle)
+        swf_window_funcs ()->find_noise (&self->tracks[c], &self->analyses[c].blend.noise, rows);
+    write_rows (self, (SwfBand){ next, ready }, scratch);
+    next = MAX (next, ready);
+  }
 }
 
 static void
-write_band (gpointer data, SwfBand band, gpointer scratch)
+write_remaining_rows (gpointer data, SwfBand band, gpointer scratch)
 {
   const Denoiser *self = data;
 
-  swf_frame_funcs ()->write (self->tracks, self->task->in, self->task->out, band, scratch);
+  for (int top = band.top; top < band.bottom; top += SWF_STAGE_GRANULARITY)
+    if (!self->written[top])
+      write_rows (self, (SwfBand){ top, MIN (top + SWF_STAGE_GRANULARITY, band.bottom) }, scratch);
 }
 
 static gboolean
@@ -366,8 +392,8 @@ denoise (gpointer state, const SwfTask *task, GError **error)
   if (self->age == 0)
     self->near_repeats = 0;
   self->age = self->age == G_MAXINT - 1 ? G_MAXINT / 2 : self->age + !repeat;
-  return run_on_rows (self, blend_band, 12) && run_on_rows (self, find_noise_band, 12) &&
-      run_on_rows (self, write_band, 2);
+  return run_on_rows (self, blend_band, 12) && run_on_rows (self, filter_band, 32) &&
+      run_on_rows (self, write_remaining_rows, 0);
 }
 
 static void

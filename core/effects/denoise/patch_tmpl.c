@@ -222,7 +222,7 @@ measure_lanes (SwfPatch *patches, int n, const SwfTrack *track, const SwfPlane *
   }
 }
 
-static void
+V_INLINE void
 prefetch_patches (const SwfPatch *patches, int n, const SwfTrack *track)
 {
   for (int i = 0; i < n; i++) {

@@ -8,6 +8,9 @@ enum {
   MAX_BLOCK = 16,
   MAX_TAPS = 8,
   N_PHASES = 1 << SWF_MOTION_SHIFT,
+  /* Between vectors this close, their mean is as good as a fade, at half the cost. */
+  ALIKE_LUMA = N_PHASES / 4,
+  ALIKE_CHROMA = N_PHASES / 2,
 };
 
 /* The estimate is moved again in every frame, so any blur adds up. These are the least-squares
@@ -184,13 +187,18 @@ warp_strip (const Warp *warp, int row, SwfBand rows, int n_taps)
     SwfVector above = vector_at (warp, column, row - 1);
     SwfVector below = vector_at (warp, column, row);
 
+    gboolean alike = ABS (above.x - below.x) + ABS (above.y - below.y) <=
+        (n_taps == MAX_TAPS ? ALIKE_LUMA : ALIKE_CHROMA);
+
+    if (alike)
+      below = (SwfVector){ (above.x + below.x) / 2, (above.y + below.y) / 2 };
     for (int offset = 0; offset < 2 * width; offset += V_LANES16) {
       int x = column * width - width / 2 + offset;
       gint16 *to = swf_plane_row (warp->to, rows.top) + x;
       VI16 x_fade = v_load_i16 (warp->x_fades + offset), moved[MAX_BLOCK], other[MAX_BLOCK];
 
       predict (moved, warp->from, x, rows.top, below, n, n_taps);
-      if (above.x != below.x || above.y != below.y) {
+      if (!alike) {
         predict (other, warp->from, x, rows.top, above, n, n_taps);
         for (int i = 0; i < n; i++)
           moved[i] = mix (moved[i], other[i], v_splat_i16 (y_fades[i]));

@@ -15,6 +15,7 @@ enum {
 };
 
 /* A difference over two pixels reads fine detail as less steep than it is. */
+
 static const float slope_correction = 1.16f;
 
 typedef struct {
