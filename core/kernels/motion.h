@@ -28,6 +28,14 @@ gboolean swf_motion_search (SwfMotion *motion, SwfTeam *team, const SwfChannel *
     const SwfChannel *current, float noise, GError **error);
 void swf_motion_clear (SwfMotion *motion);
 
+/* The overhead of a pass over `height` rows that gives each thread one band. Pass after pass then
+ * finds the same rows in the same core's cache, which is worth more than an even finish. */
+static inline int
+swf_one_band_each (int height)
+{
+  return height / 8;
+}
+
 /* The vector of a block. Outside the picture the nearest block repeats. */
 static inline SwfVector
 swf_motion_vector (const SwfMotion *motion, int column, int row)

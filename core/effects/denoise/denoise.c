@@ -101,19 +101,19 @@ allocate (Denoiser *self)
 }
 
 static gboolean
-run (Denoiser *self, SwfBandFunc func, int height, int overhead)
+run (Denoiser *self, SwfBandFunc func, int height)
 {
   gsize rows = SWF_STAGE_SCRATCH_ROWS * self->tracks[0].input.stride * sizeof (gint16);
-  SwfBands bands = { func, self, height, SWF_STAGE_GRANULARITY, overhead,
+  SwfBands bands = { func, self, height, SWF_STAGE_GRANULARITY, swf_one_band_each (height),
     MAX (rows, 2 * SWF_MAX_PATCHES * sizeof (float)) };
 
   return swf_team_run (self->task->team, &bands, self->error);
 }
 
 static gboolean
-run_on_rows (Denoiser *self, SwfBandFunc func, int overhead)
+run_on_rows (Denoiser *self, SwfBandFunc func)
 {
-  return run (self, func, self->task->in->height, overhead);
+  return run (self, func, self->task->in->height);
 }
 
 static void
@@ -173,7 +173,7 @@ follow_motion (Denoiser *self)
 
   return swf_motion_search (&self->motion, self->task->team, &previous, &current,
              sqrtf (self->analyses[0].noise.variance), self->error) &&
-      run_on_rows (self, follow_band, 4);
+      run_on_rows (self, follow_band);
 }
 
 static void
@@ -221,17 +221,17 @@ place_patches (Analysis *analysis, const SwfPlane *plane, int most, guint32 seed
   analysis->n_patches = n;
 }
 
-/* A band is a run of patches here. */
+/* A band is a run of luma's patches here, and the same share of the others. */
 static void
 measure_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const Denoiser *self = data;
 
-  for (int c = 0; c < self->n_tracks; c++) {
+  for (int c = 0, total = MAX (self->analyses[0].n_patches, 1); c < self->n_tracks; c++) {
     const Analysis *analysis = &self->analyses[c];
 
-    swf_patch_funcs ()->measure (analysis->patches, MIN (band.top, analysis->n_patches),
-        MIN (band.bottom, analysis->n_patches), &self->tracks[c], &self->tracks[0].brightness);
+    swf_patch_funcs ()->measure (analysis->patches, band.top * analysis->n_patches / total,
+        band.bottom * analysis->n_patches / total, &self->tracks[c], &self->tracks[0].brightness);
   }
 }
 
@@ -258,8 +258,8 @@ survey (Denoiser *self)
   for (int c = 0; c < self->n_tracks; c++)
     place_patches (&self->analyses[c], &self->tracks[c].input,
         (self->age > 0 ? PATCHES_WITH_HISTORY : SWF_MAX_PATCHES) >> (c > 0), self->age);
-  return run (self, measure_band, self->analyses[0].n_patches, 0) &&
-      run (self, analyze_band, self->n_tracks * SWF_STAGE_GRANULARITY, 0);
+  return run (self, measure_band, self->analyses[0].n_patches) &&
+      run (self, analyze_band, self->n_tracks * SWF_STAGE_GRANULARITY);
 }
 
 /* Measures the noise and the exposure. After a cut, starts again as if on a first frame. */
@@ -379,7 +379,7 @@ denoise (gpointer state, const SwfTask *task, GError **error)
   self->error = error;
   if (!task->settings->temporal)
     self->age = 0;
-  if (!allocate (self) || !run_on_rows (self, read_band, 0))
+  if (!allocate (self) || !run_on_rows (self, read_band))
     return FALSE;
 
   gboolean repeat = self->age > 0 && is_repeat (self);
@@ -392,8 +392,8 @@ denoise (gpointer state, const SwfTask *task, GError **error)
   if (self->age == 0)
     self->near_repeats = 0;
   self->age = self->age == G_MAXINT - 1 ? G_MAXINT / 2 : self->age + !repeat;
-  return run_on_rows (self, blend_band, 12) && run_on_rows (self, filter_band, 32) &&
-      run_on_rows (self, write_remaining_rows, 0);
+  return run_on_rows (self, blend_band) && run_on_rows (self, filter_band) &&
+      run_on_rows (self, write_remaining_rows);
 }
 
 static void

@@ -23,12 +23,15 @@ enum {
   ALL_NOISE = 64,
   /* Windows weigh from the least, when no term is noise, to the most. */
   MAX_WEIGHT = 64,
+  /* Makes the sum of the shares a fraction in 15 bits, of at most 15/16. */
+  FIT_SHIFT = 5,
   /* tan (π / 8), in 15 bits. */
   ROTATION = 13573,
 };
 
 /* A term is all picture from this size up, in the units of SwfNoiseScales. */
 static const float picture_size = 96.0f;
+static const float best_fit = 0.7725f; /* (15/16)⁴ */
 static const float min_weight = 15.0f;
 
 /* Sums wrap, where the result is unused or noise is wildly overstated. */
@@ -124,14 +127,13 @@ judge_window (Window *window, const VI16 *lines, VU16 certainty, const VU16 *fac
   }
 
   /* The fourth power of the share that is noise follows 1 / (4 + terms kept). */
-  VI16 fit = (VI16) (totals[0] + totals[1] + totals[2] + totals[3]) *
-      (gint16) (G_MAXINT16 / (ALL_NOISE * (SWF_N_TERMS - 1)));
+  VI16 fit = (VI16) (totals[0] + totals[1] + totals[2] + totals[3]) << FIT_SHIFT;
 
   fit = v_mul_q15 (fit, fit);
   fit = v_mul_q15 (fit, fit);
   for (int i = 0; i < 3; i++)
     window->weights[i] =
-        v_mul_q15 (fit, v_splat_i16 ((MAX_WEIGHT - min_weight) * scales[i] + 0.5f)) +
+        v_mul_q15 (fit, v_splat_i16 ((MAX_WEIGHT - min_weight) / best_fit * scales[i] + 0.5f)) +
         (gint16) (min_weight * scales[i] + 0.5f);
 }
 
@@ -193,7 +195,7 @@ typedef struct {
   gint16 *noise;
   gssize stride;
   int n_rows, n_windows;
-  SwfPrefetch next_samples, next_noise;
+  SwfPrefetch next_samples;
 } Strip;
 
 V_INLINE VI16
@@ -241,9 +243,8 @@ V_INLINE void
 prefetch (Strip *strip, int x, int y)
 {
   swf_prefetch_step (&strip->next_samples, V_BYTES);
-  swf_prefetch_step (&strip->next_noise, V_BYTES);
-  __builtin_prefetch (strip->rows[y + 1] + x + 2 * V_LANES16);
-  __builtin_prefetch (strip->noise + MIN (y, strip->n_rows - 1) * strip->stride + x, 1);
+  __builtin_prefetch (strip->rows[y] + x + 2 * V_LANES16);
+  __builtin_prefetch (strip->noise + y * strip->stride + x + V_LANES16, 1);
 }
 
 /* The top two lines of a window are needed no more, and have been seen by all that hold them. */
@@ -252,6 +253,8 @@ filter_lines (Strip *strip, int x, int shift)
 {
   VI16 sums[2][SIZE] = { 0 };
 
+  for (int y = 2 * strip->n_windows; y < 2 * strip->n_windows + SIZE - 1; y++)
+    __builtin_prefetch (strip->rows[y] + x + 2 * V_LANES16);
   for (int i = 0; i < strip->n_windows; i++) {
     VI16 (*lines)[SIZE] = strip->lines + 2 * i;
     Window window;
@@ -308,7 +311,6 @@ start_strip (Strip *strip, const SwfPlane *to, const SwfPlane *from, const SwfPl
     strip->certainties[i] =
         swf_plane_row (certainty, (rows.top + 2 * i - ABOVE + 1) >> (shift + 1));
   strip->next_samples = swf_prefetch_rows (from, rows.bottom + SIZE, STRIP_ROWS);
-  strip->next_noise = swf_prefetch_rows (to, rows.bottom, STRIP_ROWS);
 }
 
 /* `rows` starts on an even row. */

@@ -256,6 +256,7 @@ run (Search *search, SwfTeam *team, SwfBandFunc func, GError **error)
 {
   const SwfMatchLevel *level = &search->levels[search->level];
   SwfBands bands = { func, search, level->height, .granularity = SWF_MATCH_SIZE,
+    .overhead = swf_one_band_each (level->height),
     .scratch_size = level->stride * sizeof (guint16) };
 
   G_STATIC_ASSERT (SWF_MATCH_SIZE % (1 << (MAX_LEVELS - 1)) == 0);
