@@ -126,15 +126,17 @@ likeness (const GstVideoFormatInfo *in, const GstVideoFormatInfo *out)
 }
 
 GstCaps *
-gst_swf_tonemap_choose_output (const GstCaps *input, const GstCaps *outputs)
+gst_swf_tonemap_choose_output (const GstCaps *input, GstCaps *outputs)
 {
   const GstStructure *in = gst_caps_get_structure (input, 0);
   g_autoptr (GstCaps) unchanged = keep_sdr (input);
+  gboolean can_keep = gst_caps_can_intersect (unchanged, outputs);
 
-  if (gst_caps_can_intersect (unchanged, outputs) && gst_caps_is_subset (unchanged, outputs))
+  if (can_keep && gst_caps_is_subset (unchanged, outputs))
     return g_steal_pointer (&unchanged);
 
-  g_autoptr (GstCaps) each = gst_caps_normalize (gst_caps_copy (outputs));
+  g_autoptr (GstCaps) each = gst_caps_normalize (
+      can_keep ? gst_caps_intersect (unchanged, outputs) : gst_caps_copy (outputs));
   guint best = 0;
 
   for (guint i = 1; i < gst_caps_get_size (each); i++)

@@ -12,4 +12,4 @@
 GstCaps *gst_swf_tonemap_outputs (const GstCaps *inputs);
 GstCaps *gst_swf_tonemap_inputs (const GstCaps *outputs);
 /* The one of `outputs`, which are not empty, that is most like the fixed caps `input`. */
-GstCaps *gst_swf_tonemap_choose_output (const GstCaps *input, const GstCaps *outputs);
+GstCaps *gst_swf_tonemap_choose_output (const GstCaps *input, GstCaps *outputs);

@@ -68,6 +68,8 @@ static const struct {
   { "format=P010_10LE, colorimetry=bt2100-pq, chroma-site=mpeg2" MASTERING,
       "format={ GRAY8, I420_10LE, BGRx }", "format=BGRx, colorimetry=sRGB" },
   { "format=YUY2, colorimetry=bt601", NULL, "format=YUY2, colorimetry=bt601" },
+  { "format=YUY2, colorimetry=bt601", "colorimetry=bt709; video/x-raw, pixel-aspect-ratio=1/1",
+      "format=YUY2, colorimetry=bt601, pixel-aspect-ratio=1/1" },
   { "format=I420_10LE" MASTERING, NULL, "format=I420_10LE" },
   { "format=I420_10LE, colorimetry=bt2020-10", "format=I420", "format=I420, colorimetry=bt709" },
 };

@@ -209,26 +209,38 @@ a_backlit_face_is_lifted_and_a_lit_one_is_not (void)
   g_assert_cmpfloat (luma (lit, 0, 0), ==, 200);
 }
 
-/* The light covers 2% of the picture, and the window's share puts it at the bright end's edge. */
+/* The light covers 4% of the picture, in its top left corner. */
+static void
+assert_steady_under_blinking (TestPicture *in)
+{
+  g_autoptr (SwfFilter) filter = swf_filter_new ("tonemap", NULL);
+  g_autoptr (TestPicture) before = NULL;
+
+  for (int frame = 0; frame < 24; frame++) {
+    test_pq_fill (in, 0, 0, 16, 12, frame % 8 < 2 ? 0 : 10000);
+
+    TestPicture *out = test_tone_map (filter, in, "GRAY8");
+
+    TEST_FOR_EACH_SAMPLE (out, 0, x, y)
+      if (before && (x >= 16 || y >= 12))
+        g_assert_cmpfloat (fabs (luma (out, x, y) - luma (before, x, y)), <=, 1);
+    g_clear_pointer (&before, test_picture_free);
+    before = out;
+  }
+}
+
+/* In a room and in the dark, with windows whose share lies around the bright end's. */
 static void
 a_blinking_light_moves_nothing_else (void)
 {
   for (int window = 0; window <= 12; window += 4) {
-    g_autoptr (SwfFilter) filter = swf_filter_new ("tonemap", NULL);
-    g_autoptr (TestPicture) in = patches_new (2, 0.5, 40), before = NULL;
+    g_autoptr (TestPicture) room = patches_new (2, 0.5, 40), dark = step_new (0, 0);
 
-    test_pq_fill (in, WIDTH - window, 0, window, HEIGHT, 1500);
-    for (int frame = 0; frame < 24; frame++) {
-      test_pq_fill (in, 0, 0, 12, 8, frame % 8 < 2 ? 0 : 10000);
-
-      TestPicture *out = test_tone_map (filter, in, "GRAY8");
-
-      TEST_FOR_EACH_SAMPLE (out, 0, x, y)
-        if (before && x >= WIDTH / 2)
-          g_assert_cmpfloat (fabs (luma (out, x, y) - luma (before, x, y)), <=, 1);
-      g_clear_pointer (&before, test_picture_free);
-      before = out;
-    }
+    test_pq_fill (room, 0, 0, 40, 32, 5);
+    test_pq_fill (room, WIDTH - window, 0, window, HEIGHT, 1500);
+    test_pq_fill (dark, WIDTH - window, 0, window, HEIGHT, 90);
+    assert_steady_under_blinking (room);
+    assert_steady_under_blinking (dark);
   }
 }
 

@@ -15,7 +15,7 @@ write_levels (Run *restrict run, const float *restrict weights, const SwfChannel
   guint16 *restrict levels = (guint16 *) swf_channel_row (plane, y) + run->x;
 
   prefetch_span (plane, run->x, y + PREFETCH_ROWS, run->n);
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     VF32 stops = stops_above_black (load_rgb ((float *) run->light, i), weights);
 
     v_store_u32_as_u16 (
@@ -66,7 +66,7 @@ model_cells (Run *restrict run, const SwfToneJob *restrict job, int row)
   }
   prefetch_span (&job->levels, run->x / 2, row + 2, n);
   prefetch_span (&job->base, run->x / 2, row + 2, n);
-  FOR_EACH_VECTOR (i, n) {
+  for (WHOLE_VECTORS (i, n)) {
     Corners levels = load_corners (rows[0] + i, rows[1] + i);
     Corners base = load_corners (rows[2] + i, rows[3] + i);
     Corners detail = { levels.nw - base.nw, levels.ne - base.ne, levels.sw - base.sw,
@@ -83,7 +83,7 @@ model_cells (Run *restrict run, const SwfToneJob *restrict job, int row)
 V_INLINE void
 enlarge_base (Run *restrict run, const SwfToneColor *restrict color, int row)
 {
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     VF32 stops = stops_above_black (load_rgb ((float *) run->light, i), color->in_weights);
     VF32 unseen = v_clamp_f32 (
         stops - v_load_f32 (run->cells.stops[row] + i), -MOST_UNSEEN_DETAIL, MOST_UNSEEN_DETAIL);
@@ -108,7 +108,7 @@ find_gain (Run *restrict run, const SwfToneJob *restrict job, int y)
     swf_read_f32 (&job->base, run->x, y, run->n, run->gain);
     prefetch_span (&job->base, run->x, y + PREFETCH_ROWS, run->n);
   }
-  FOR_EACH_VECTOR (i, run->n)
+  for (WHOLE_VECTORS (i, run->n))
     v_store_f32 (run->gain + i,
         v_spline (&job->gain, v_clamp_f32 (v_load_f32 (run->gain + i) * unit, 0, V_SPLINE_END)));
 }

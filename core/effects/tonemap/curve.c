@@ -27,8 +27,8 @@
 #define LEAST_STIFFNESS 0.015
 
 /* A change to a small part of the picture pulls the curve as if it were this far off, at most. */
-#define LEAST_PULL_STOPS 0.2
-/* The bound is a stop higher when this share of the picture changes, and grows as its square. */
+#define LEAST_PULL_STOPS 0.16
+/* The bound is a stop higher when this share of the picture changes, and grows as its cube. */
 #define BROAD_SHARE 0.1
 
 typedef struct {
@@ -126,8 +126,9 @@ plan_gain (float *gain, const float *histogram, double contrast, double peak)
 
 void
 swf_tone_curve_adapt (
-    SwfToneCurve *curve, const float *histogram, double contrast, double peak, double share)
+    SwfToneCurve *curve, const SwfReading *reading, double contrast, double peak, double share)
 {
+  const float *histogram = reading->histogram;
   float wanted[SWF_N_BINS];
   double off = 0;
 
@@ -138,8 +139,9 @@ swf_tone_curve_adapt (
     return;
   }
 
-  double changed = swf_histogram_distance (curve->histogram, histogram) / BROAD_SHARE;
-  double pull = LEAST_PULL_STOPS + changed * changed;
+  double changed =
+      swf_histogram_distance (curve->histogram, histogram) * reading->coverage / BROAD_SHARE;
+  double pull = LEAST_PULL_STOPS + changed * changed * changed;
 
   for (int bin = 0; bin < SWF_N_BINS; bin++)
     off = MAX (off, fabsf (wanted[bin] - curve->gain[bin]));

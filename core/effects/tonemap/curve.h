@@ -8,10 +8,10 @@ typedef struct {
   float histogram[SWF_N_BINS]; /* of the light that the curve is adapted to */
 } SwfToneCurve;
 
-/* Moves the curve by `share` of the way to the one that suits `histogram`; 1 sets it anew.
+/* Moves the curve by `share` of the way to the one that suits `reading`; 1 sets it anew.
  * `contrast` is the ratio of light that the bulk of the picture is to fit, and `peak` the most
  * light that the input can hold. */
 void swf_tone_curve_adapt (
-    SwfToneCurve *curve, const float *histogram, double contrast, double peak, double share);
+    SwfToneCurve *curve, const SwfReading *reading, double contrast, double peak, double share);
 /* The factor on light, by stops above black. */
 void swf_tone_curve_to_spline (const SwfToneCurve *curve, SwfSpline *spline);

@@ -23,7 +23,7 @@ V_INLINE void
 expose_radiance (Run *run, int n_channels, float exposure)
 {
   for (int c = 0; c < n_channels; c++)
-    FOR_EACH_VECTOR (i, run->n)
+    for (WHOLE_VECTORS (i, run->n))
       v_store_f32 (run->light[c] + i,
           v_clamp_f32 (v_load_f32 (run->samples[c] + i) * exposure, 0, MOST_RADIANCE));
 }
@@ -45,7 +45,7 @@ decode_samples (
 {
   const SwfAffine *from = &color->from_samples;
 
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     Rgb samples = load_rgb ((float *) run->samples, i);
 
     if (n_channels == 1) {
@@ -64,7 +64,7 @@ decode_samples (
 V_INLINE void
 apply_system_gamma (Run *restrict run, const SwfToneColor *restrict color)
 {
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     Rgb light = load_rgb ((float *) run->light, i);
     VF32 gain = v_spline (&color->system_gain, stops_above_black (light, color->in_weights));
 

@@ -22,6 +22,8 @@
  * the second. Likeness is 1 for the same pattern, and 0 for an unrelated one. */
 #define CUT_LIKENESS 0.6
 #define CUT_DISTANCE 0.12
+/* However dark the rest is, a change to less than this share of the frame is no cut. */
+#define LEAST_CUT_SHARE 0.125
 
 /* The middle of cell i, when `size` is cut into n. */
 static int
@@ -61,6 +63,7 @@ make_histogram (SwfReading *reading)
   histogram[(SWF_TONE_WHITE_STOPS - GREY_STOPS) * SWF_BINS_PER_STOP] += total - lit;
   for (int bin = 0; bin < SWF_N_BINS; bin++)
     histogram[bin] /= total;
+  reading->coverage = total / reading->n_spots;
 }
 
 void
@@ -85,7 +88,7 @@ swf_meter_read (SwfReading *reading, const SwfChannel *base)
 gboolean
 swf_meter_is_cut (const SwfReading *before, const SwfReading *now)
 {
-  gint64 lit = 0, leapt = 0, sum_a = 0, sum_b = 0, squares = 0, products = 0;
+  gint64 lit = 0, leapt = 0, moved = 0, sum_a = 0, sum_b = 0, squares = 0, products = 0;
 
   /* Of a small picture, a half-size plane gives fewer spots. */
   if (before->n_spots != now->n_spots)
@@ -97,6 +100,7 @@ swf_meter_is_cut (const SwfReading *before, const SwfReading *now)
       continue;
     lit++;
     leapt += ABS (a - b) > CUT_LEAP * SWF_TONE_LEVELS_PER_STOP;
+    moved += ABS (a - b) > SWF_TONE_LEVELS_PER_STOP / 2;
     sum_a += a;
     sum_b += b;
     squares += a * a + b * b;
@@ -106,6 +110,8 @@ swf_meter_is_cut (const SwfReading *before, const SwfReading *now)
   double variances = lit * squares - sum_a * sum_a - sum_b * sum_b;
   double covariance = lit * products - sum_a * sum_b;
 
+  if (moved < LEAST_CUT_SHARE * now->n_spots)
+    return FALSE;
   return leapt > MAX (lit, LEAST_LIT_SHARE * now->n_spots) / 2 ||
       (2 * covariance < CUT_LIKENESS * variances &&
           swf_histogram_distance (before->histogram, now->histogram) > CUT_DISTANCE);

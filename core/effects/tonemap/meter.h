@@ -17,6 +17,7 @@ typedef struct {
   guint16 levels[SWF_METER_COLUMNS * SWF_METER_ROWS];
   /* The shares sum to 1. Black is left out, so letterbox bars count for nothing. */
   float histogram[SWF_N_BINS];
+  float coverage; /* the share of the frame that the histogram stands for */
 } SwfReading;
 
 /* `base` is a plane of SWF_TONE_DEPTH. */

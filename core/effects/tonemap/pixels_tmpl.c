@@ -11,7 +11,7 @@
 V_INLINE void
 fit_gamut (Run *restrict run, const SwfToneColor *restrict color, float saturation)
 {
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     Rgb light = transform (load_rgb ((float *) run->light, i), &color->to_primaries);
     VF32 grey = v_max_f32 (weigh (light, color->out_weights, 0), v_splat_f32 (SWF_TONE_DIMMEST));
     VF32 reach = grey - v_min_f32 (light.r, v_min_f32 (light.g, light.b));
@@ -36,7 +36,7 @@ shoulder (VF32 light, VF32 peak)
 V_INLINE void
 apply_gain (Run *restrict run, float peak)
 {
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     VF32 gain = v_load_f32 (run->gain + i);
     Rgb light = load_rgb ((float *) run->light, i);
     VF32 brightest = v_max_f32 (light.r, v_max_f32 (light.g, light.b));
@@ -62,7 +62,7 @@ encode_light (const SwfToneColor *color, VF32 light)
 V_INLINE void
 encode_grey (Run *restrict run, const SwfToneColor *restrict color, float excess)
 {
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     VF32 signal =
         encode_light (color, weigh (load_rgb ((float *) run->light, i), color->out_weights, 0));
 
@@ -77,7 +77,7 @@ V_INLINE void
 encode_color (
     Run *restrict run, const SwfToneColor *restrict color, float excess, gboolean add_chroma)
 {
-  FOR_EACH_VECTOR (i, run->n) {
+  for (WHOLE_VECTORS (i, run->n)) {
     Rgb light = load_rgb ((float *) run->light, i), beyond = load_rgb ((float *) run->excess, i);
     Rgb signal = { encode_light (color, light.r), encode_light (color, light.g),
       encode_light (color, light.b) };

@@ -25,8 +25,12 @@ typedef struct {
   Floats spare[4];
 } Run;
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): i is a name */
-#define FOR_EACH_VECTOR(i, n) for (int i = 0, end_ = (n); (i) < end_; (i) += V_LANES32)
+/* The head of a loop. Unlike in SWF_FOR_EACH_VECTOR, no vectors overlap, so work can be in place.
+ * NOLINTNEXTLINE(bugprone-macro-parentheses): i is a name */
+#define WHOLE_VECTORS(i, n) \
+  int i = 0, end_ = (n); \
+  (i) < end_; \
+  (i) += V_LANES32
 
 V_INLINE void
 prefetch_span (const SwfChannel *channel, int x, int y, int n)
@@ -60,13 +64,25 @@ store_zipped (float *to, VF32 even, VF32 odd)
   v_store_u32 (to + V_LANES32, v_zip_high_u32 ((VU32) even, (VU32) odd));
 }
 
+/* Interleaved floats, which rows.h would read one call at a time. */
+static void
+pick_floats (const Run *run, const SwfChannel *channel, int row, float *to)
+{
+  gsize step = (gsize) channel->step << run->shrink;
+  const guint8 *from = swf_channel_row (channel, row) + run->x * step + channel->offset;
+
+#pragma GCC unroll 4
+  for (int i = 0, n = run->n; i < n; i++)
+    memcpy (to + i, from + i * step, sizeof *to);
+}
+
 static void
 read_every_other (Run *run, const SwfChannel *channel, int row, float *to)
 {
   float *all = (float *) run->spare;
 
   swf_read_f32 (channel, 2 * run->x, row, 2 * run->n, all);
-  FOR_EACH_VECTOR (i, run->n)
+  for (WHOLE_VECTORS (i, run->n))
     v_store_u32 (
         to + i, v_even_u32 (v_load_u32 (all + 2 * i), v_load_u32 (all + 2 * i + V_LANES32)));
 }
@@ -78,6 +94,10 @@ read_channel (Run *run, const SwfChannel *channel, int row, float *to)
 {
   int halvings = channel->x_subsampling - run->shrink;
 
+  if (channel->depth == SWF_DEPTH_FLOAT && channel->step != sizeof (float)) {
+    pick_floats (run, channel, row, to);
+    return;
+  }
   if (halvings < 0) {
     read_every_other (run, channel, row, to);
     return;
@@ -90,7 +110,7 @@ read_channel (Run *run, const SwfChannel *channel, int row, float *to)
   for (; halvings > 0; halvings--, n *= 2) {
     float *doubled = halvings > 1 ? run->spare[0] : to;
 
-    FOR_EACH_VECTOR (i, n)
+    for (WHOLE_VECTORS (i, n))
       store_zipped (doubled + 2 * i, v_load_f32 (from + i), v_load_f32 (from + i));
     from = doubled;
   }
@@ -106,10 +126,10 @@ interpolate_chroma (Run *run, const SwfChannel *channel, int y, float *to)
   swf_read_f32 (channel, run->x / 2 - 1, row, n + 2, near);
   if (channel->y_subsampling) {
     swf_read_f32 (channel, run->x / 2 - 1, y % 2 ? row + 1 : row - 1, n + 2, far);
-    FOR_EACH_VECTOR (i, n + 2)
+    for (WHOLE_VECTORS (i, n + 2))
       v_store_f32 (near + i, v_load_f32 (near + i) * 0.75f + v_load_f32 (far + i) * 0.25f);
   }
-  FOR_EACH_VECTOR (i, n) {
+  for (WHOLE_VECTORS (i, n)) {
     VF32 own = v_load_f32 (near + i + 1) * 0.75f;
 
     store_zipped (
@@ -151,7 +171,7 @@ write_chroma (const Run *run, const SwfChannel *channel, int row, float *sums, i
   for (int left = channel->x_subsampling; left > 0; left--) {
     sums[n] = sums[n - 1];
     n = swf_subsample (n, 1);
-    FOR_EACH_VECTOR (i, n) {
+    for (WHOLE_VECTORS (i, n)) {
       VU32 a = v_load_u32 (sums + 2 * i), b = v_load_u32 (sums + 2 * i + V_LANES32);
 
       v_store_f32 (sums + i, (VF32) v_even_u32 (a, b) + (VF32) v_odd_u32 (a, b));
@@ -161,7 +181,7 @@ write_chroma (const Run *run, const SwfChannel *channel, int row, float *sums, i
   int n_pixels = n_rows << channel->x_subsampling;
 
   if (n_pixels > 1)
-    FOR_EACH_VECTOR (i, n)
+    for (WHOLE_VECTORS (i, n))
       v_store_f32 (sums + i, v_load_f32 (sums + i) * (1.0f / n_pixels));
   swf_write_f32 (channel, run->x >> channel->x_subsampling, row, n, sums);
 }

@@ -115,8 +115,7 @@ adapt (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
     share = 1;
   mapper->contrast = task->settings->contrast;
   mapper->has_history = TRUE;
-  swf_tone_curve_adapt (
-      &mapper->curve, now->histogram, mapper->contrast, mapper->color.peak, share);
+  swf_tone_curve_adapt (&mapper->curve, now, mapper->contrast, mapper->color.peak, share);
   return TRUE;
 }
 
