@@ -1,0 +1,446 @@
+/* Builds each level from the one below. */
+#include "effects/colorize/levels.h"
+
+#include "effects/colorize/clusters.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+/* See SwfClustering. A pixel shares its weight between more neighbours than a node does. */
+#define MIN_PIXEL_COUPLING 0.015f
+#define MIN_NODE_COUPLING 0.06f
+/* A weight under this changes nothing that a float can show. */
+#define MIN_WEIGHT 1e-9f
+
+typedef struct {
+  const SwfGrid *grid;
+  const SwfLevel *fine; /* or NULL for the grid's pixels */
+  SwfLevel *coarse;
+  const float *masses;
+  gint32 *parents;
+  float min_coupling;
+  atomic_bool lacks_memory;
+} Coarsening;
+
+/* Some of what lies in one block. `where` is the row of blocks of a node, or a pixel's y. */
+typedef struct {
+  int n;
+  int nodes[SWF_MAX_MEMBERS], where[SWF_MAX_MEMBERS];
+} Members;
+
+static void
+add_member (Members *members, int *skip, int node, int where)
+{
+  if ((*skip)-- <= 0 && members->n < SWF_MAX_MEMBERS) {
+    members->nodes[members->n] = node;
+    members->where[members->n++] = where;
+  }
+}
+
+/* Lists the members of a coarse block after the first `skip`. Returns FALSE if there are none. */
+static gboolean
+list_members (const Coarsening *job, int column, int row, int skip, Members *members)
+{
+  const SwfGrid *grid = job->grid;
+  const SwfLevel *fine = job->fine;
+  int size = fine ? 2 : SWF_FIRST_BLOCK;
+  int left = column * size, right = MIN (left + size, fine ? fine->columns : grid->width);
+
+  members->n = 0;
+  for (int y = row * size; y < MIN ((row + 1) * size, fine ? fine->rows : grid->height); y++) {
+    const gint32 *first = fine ? fine->first_nodes + y * fine->columns : NULL;
+    int start = fine ? first[left] : y * grid->stride + left;
+    int end = fine ? first[right] : y * grid->stride + right;
+
+    for (int node = start; node < end; node++)
+      if (fine || grid->given[node] < 1)
+        add_member (members, &skip, node, y);
+  }
+  return members->n > 0;
+}
+
+static inline float
+from_half (guint32 bits)
+{
+  float value;
+
+  memcpy (&value, &bits, sizeof value);
+  return value;
+}
+
+static const guint32 *
+pixel_weights (const SwfGrid *grid, const Members *members, int i)
+{
+  return swf_grid_weights (
+      grid, members->nodes[i] - members->where[i] * grid->stride, members->where[i]);
+}
+
+/* ---- Clusters */
+
+static void
+find_pixel_flows (const Coarsening *job, const Members *members, SwfClusters *clusters)
+{
+  const SwfGrid *grid = job->grid;
+  const guint32 *weights[SWF_FIRST_BLOCK * SWF_FIRST_BLOCK];
+  int radius = grid->radius;
+
+  for (int j = 0; j < members->n; j++) {
+    weights[j] = pixel_weights (grid, members, j);
+    for (int i = 0; i < j; i++) {
+      int dy = members->where[j] - members->where[i];
+      int dx = members->nodes[j] - members->nodes[i] - dy * grid->stride;
+      int at = (dy * (2 * radius + 1) + dx - 1) * SWF_GROUP;
+
+      if (dy <= radius && ABS (dx) <= radius) {
+        swf_clusters_link (clusters, i, j, from_half (weights[i][at] & 0xffff0000));
+        swf_clusters_link (clusters, j, i, from_half (weights[j][at] << 16));
+      }
+    }
+  }
+}
+
+/* The members are a run of nodes from each of two rows of blocks. */
+static void
+find_node_flows (const Coarsening *job, const Members *members, SwfClusters *clusters)
+{
+  int n = members->n, n_upper = 0;
+
+  while (n_upper < n && members->where[n_upper] == members->where[0])
+    n_upper++;
+  for (int i = 0; i < n; i++) {
+    const SwfLink *links;
+
+    for (int k = swf_level_links (job->fine, members->where[i], members->nodes[i], &links); k--;) {
+      int upper = links[k].node - members->nodes[0];
+      int lower = links[k].node - members->nodes[n - 1] + n - 1;
+      int j = upper >= 0 && upper < n_upper ? upper : lower >= n_upper && lower < n ? lower : -1;
+
+      if (j >= 0)
+        swf_clusters_link (clusters, i, j, links[k].weight);
+    }
+  }
+}
+
+/* Numbers the clusters of each block from 0, and leaves their count in `first_nodes`. */
+static void
+cluster_row (gpointer data, int row, gpointer scratch)
+{
+  const Coarsening *job = data;
+  SwfClusters *clusters = scratch;
+  Members members;
+
+  for (int column = 0; column < job->coarse->columns; column++) {
+    int count = 0;
+
+    for (int skip = 0; list_members (job, column, row, skip, &members); skip += SWF_MAX_MEMBERS) {
+      for (int i = 0; i < members.n; i++)
+        clusters->masses[i] = job->masses[members.nodes[i]];
+      swf_clusters_unlink (clusters, members.n);
+      (job->fine ? find_node_flows : find_pixel_flows) (job, &members, clusters);
+      swf_clustering ()->form (clusters, members.n, job->min_coupling);
+      for (int i = 0; i < members.n; i++)
+        job->parents[members.nodes[i]] =
+            clusters->leaders[i] == i ? count++ : job->parents[members.nodes[clusters->leaders[i]]];
+    }
+    job->coarse->first_nodes[row * job->coarse->columns + column] = count;
+  }
+}
+
+static void
+number_row (gpointer data, int row, gpointer scratch)
+{
+  const Coarsening *job = data;
+  Members members;
+
+  for (int column = 0; column < job->coarse->columns; column++)
+    for (int skip = 0; list_members (job, column, row, skip, &members); skip += SWF_MAX_MEMBERS)
+      for (int i = 0; i < members.n; i++)
+        job->parents[members.nodes[i]] +=
+            job->coarse->first_nodes[row * job->coarse->columns + column];
+}
+
+/* ---- Links */
+
+/* Adds the flows out of a member to `flows`, by the parent that they go to, less `base`. The
+ * marked node goes at 0. */
+static void
+add_flows (const Coarsening *job, const Members *members, int i, int base, float *flows)
+{
+  const gint32 *parents = job->parents;
+  int node = members->nodes[i];
+  float mass = job->masses[node];
+
+  if (job->fine) {
+    const SwfLink *links;
+
+    for (int k = swf_level_links (job->fine, members->where[i], node, &links); k--;)
+      flows[MAX (parents[links[k].node] - base, 0)] += mass * links[k].weight;
+    return;
+  }
+
+  const guint32 *weights = pixel_weights (job->grid, members, i);
+
+  for (int k = 0; k < job->grid->n_pairs; k++) {
+    guint32 pair = weights[k * SWF_GROUP];
+    int offset = job->grid->offsets[k];
+
+    flows[MAX (parents[node + offset] - base, 0)] += mass * from_half (pair & 0xffff0000);
+    flows[MAX (parents[node - offset] - base, 0)] += mass * from_half (pair << 16);
+  }
+}
+
+static gboolean
+make_room (SwfMemory *memory, gsize used, gsize more)
+{
+  SwfMemory larger = { 0 };
+
+  if ((used + more) * sizeof (SwfLink) <= memory->size)
+    return TRUE;
+  if (!swf_memory_reserve (&larger, (used + used / 4 + more) * sizeof (SwfLink), NULL))
+    return FALSE;
+  if (used)
+    memcpy (larger.data, memory->data, used * sizeof (SwfLink));
+  swf_memory_clear (memory);
+  *memory = larger;
+  return TRUE;
+}
+
+/* Turns the flows out of `node` into its links, and zeroes them. Returns the new end of the row's
+ * links, or -1 for lack of memory. */
+static int
+store_links (SwfLevel *level, int column, int row, int node, int base, float *flows, int start)
+{
+  int left = MAX (column - level->reach, 0),
+      right = MIN (column + level->reach + 1, level->columns);
+  int top = MAX (row - level->reach, 0), bottom = MIN (row + level->reach + 1, level->rows);
+  int most = 1, n = 0;
+  float total = 0;
+
+  for (int y = top; y < bottom; y++)
+    most += level->first_nodes[y * level->columns + right] -
+        level->first_nodes[y * level->columns + left];
+  if (!make_room (&level->row_links[row], start, most + 1))
+    return -1;
+
+  SwfLink *links = (SwfLink *) level->row_links[row].data + start;
+
+  flows[node - base] = 0;
+  links[0] = (SwfLink){ SWF_MARKED_NODE, flows[0] };
+  n += flows[0] > 0;
+  total += flows[0];
+  flows[0] = 0;
+  for (int y = top; y < bottom; y++)
+    for (int to = level->first_nodes[y * level->columns + left];
+         to < level->first_nodes[y * level->columns + right]; to++) {
+      links[n] = (SwfLink){ to, flows[to - base] };
+      total += flows[to - base];
+      flows[to - base] = 0;
+      n += links[n].weight > 0;
+    }
+
+  level->masses[node] = MAX (total, 1e-30f);
+  level->scales[node] = 1 / level->masses[node];
+
+  int kept = 0;
+
+  for (int k = 0; k < n; k++) {
+    links[kept] = (SwfLink){ links[k].node, links[k].weight * level->scales[node] };
+    kept += links[kept].weight > MIN_WEIGHT;
+  }
+  return level->link_ends[node] = start + kept;
+}
+
+static int
+nodes_in_reach (const SwfLevel *level, int row, int *base)
+{
+  *base = swf_level_first_node (level, MAX (row - level->reach, 0)) - 1;
+  return swf_level_first_node (level, row + level->reach + 1) - *base;
+}
+
+static void
+link_row (gpointer data, int row, gpointer scratch)
+{
+  Coarsening *job = data;
+  SwfLevel *level = job->coarse;
+  float *flows = scratch;
+  Members members;
+  int base, end = 0;
+
+  memset (flows, 0, nodes_in_reach (level, row, &base) * sizeof (float));
+  for (int column = 0; column < level->columns; column++) {
+    int node = level->first_nodes[row * level->columns + column];
+
+    for (int skip = 0; list_members (job, column, row, skip, &members); skip += SWF_MAX_MEMBERS)
+      for (int first = 0; first < members.n; first++) {
+        if (job->parents[members.nodes[first]] != node)
+          continue;
+        level->sizes[node] = 0;
+        for (int i = first; i < members.n; i++)
+          if (job->parents[members.nodes[i]] == node) {
+            level->sizes[node] += job->fine ? job->fine->sizes[members.nodes[i]] : 1;
+            add_flows (job, &members, i, base, flows);
+          }
+        end = store_links (level, column, row, node++, base, flows, end);
+        if (end < 0) {
+          atomic_store (&job->lacks_memory, TRUE);
+          return;
+        }
+      }
+  }
+}
+
+/* ---- Levels */
+
+/* Lets the walks go on at the pace of this level, so that mass gathers where they are caught. */
+static void
+settle_masses (SwfLevel *level, int depth)
+{
+  /* Small levels can afford more sweeps. */
+  static const int n_sweeps[] = { 4, 6, 9, 14, 20, 30, 45 };
+
+  for (int sweep = 0; sweep < n_sweeps[MIN (depth, (int) G_N_ELEMENTS (n_sweeps) - 1)]; sweep++) {
+    for (int node = 1; node < level->n_nodes; node++)
+      level->spare[node] = SWF_MASS_KEPT * level->masses[node] + SWF_MASS_BORN * level->sizes[node];
+    for (int row = 0; row < level->rows; row++)
+      for (int node = swf_level_first_node (level, row);
+           node < swf_level_first_node (level, row + 1); node++) {
+        const SwfLink *links;
+        float moving = (1 - SWF_MASS_KEPT) * level->masses[node];
+
+        for (int k = swf_level_links (level, row, node, &links); k--;)
+          level->spare[links[k].node] += moving * links[k].weight;
+      }
+    memcpy (level->masses, level->spare, level->n_nodes * sizeof (float));
+  }
+}
+
+static gsize
+lay_out_nodes (SwfLevel *level, gpointer base)
+{
+  SwfArena arena = { base, 0 };
+  gsize n = level->n_nodes;
+
+  level->link_ends = swf_arena_take (&arena, n * sizeof (gint32));
+  level->parents = swf_arena_take (&arena, n * sizeof (gint32));
+  level->scales = swf_arena_take (&arena, n * sizeof (float));
+  level->masses = swf_arena_take (&arena, n * sizeof (float));
+  level->sizes = swf_arena_take (&arena, n * sizeof (float));
+  level->spare = swf_arena_take (&arena, n * sizeof (float));
+  level->values = swf_arena_take (&arena, n * sizeof (SwfPair));
+  level->sources = swf_arena_take (&arena, n * sizeof (SwfPair));
+  return arena.used;
+}
+
+/* Turns the blocks' counts into their first nodes. */
+static gboolean
+make_nodes (SwfLevel *level, GError **error)
+{
+  int n_blocks = level->rows * level->columns;
+
+  level->n_nodes = 1;
+  for (int block = 0; block < n_blocks; block++) {
+    int count = level->first_nodes[block];
+
+    level->first_nodes[block] = level->n_nodes;
+    level->n_nodes += count;
+  }
+  level->first_nodes[n_blocks] = level->n_nodes;
+  if (!swf_memory_reserve (&level->node_memory, lay_out_nodes (level, NULL), error))
+    return FALSE;
+  lay_out_nodes (level, level->node_memory.data);
+  level->parents[SWF_MARKED_NODE] = SWF_MARKED_NODE;
+  level->spare[SWF_MARKED_NODE] = 0;
+  return TRUE;
+}
+
+static gboolean
+coarsen (Coarsening *job, SwfTeam *team, GError **error)
+{
+  SwfLevel *level = job->coarse;
+  const SwfGrid *grid = job->grid;
+  gsize cost =
+      job->fine ? 4 * job->fine->n_links : (gsize) grid->width * grid->height * grid->n_pairs;
+  int most_in_reach = 0, base;
+
+  if (!swf_memory_reserve (
+          &level->block_memory, (level->rows * level->columns + 1) * sizeof (gint32), error) ||
+      !swf_memory_reserve (&level->row_memory, level->rows * sizeof (SwfMemory), error))
+    return FALSE;
+  level->first_nodes = level->block_memory.data;
+  level->row_links = level->row_memory.data;
+
+  if (!swf_rows_run (team,
+          &(SwfRows){ cluster_row, job, level->rows, 1, cost, sizeof (SwfClusters) }, error) ||
+      !make_nodes (level, error) ||
+      !swf_rows_run (team, &(SwfRows){ number_row, job, level->rows, 1, cost / 8, 0 }, error))
+    return FALSE;
+  for (int row = 0; row < level->rows; row++)
+    most_in_reach = MAX (most_in_reach, nodes_in_reach (level, row, &base));
+  if (!swf_rows_run (team,
+          &(SwfRows){ link_row, job, level->rows, 1, cost, most_in_reach * sizeof (float) }, error))
+    return FALSE;
+  if (atomic_load (&job->lacks_memory)) {
+    g_set_error (error, SWF_ERROR, SWF_ERROR_MEMORY, "could not allocate the solver's equations");
+    return FALSE;
+  }
+
+  level->n_links = 0;
+  for (int row = 0; row < level->rows; row++)
+    if (swf_level_first_node (level, row + 1) > swf_level_first_node (level, row))
+      level->n_links += level->link_ends[swf_level_first_node (level, row + 1) - 1];
+  return TRUE;
+}
+
+void
+swf_levels_hand_down_masses (SwfLevels *levels)
+{
+  for (int depth = levels->n_levels - 2; depth >= 0; depth--) {
+    SwfLevel *level = &levels->levels[depth], *coarse = level + 1;
+
+    for (int node = 1; node < level->n_nodes; node++)
+      level->masses[node] *= swf_level_growth (coarse, level->parents[node]);
+    settle_masses (level, depth);
+  }
+}
+
+gboolean
+swf_levels_build (SwfLevels *levels, const SwfGrid *grid, SwfTeam *team, GError **error)
+{
+  Coarsening job = { grid, NULL, NULL, levels->masses, levels->parents, MIN_PIXEL_COUPLING };
+  int columns = grid->width, rows = grid->height, reach = grid->radius;
+
+  for (int y = 0; y < grid->height; y++)
+    memset (levels->parents + y * grid->stride, 0, grid->width * sizeof (gint32));
+  for (levels->n_levels = 0; levels->n_levels < SWF_MAX_LEVELS;) {
+    SwfLevel *level = job.coarse = &levels->levels[levels->n_levels++];
+    int size = job.fine ? 2 : SWF_FIRST_BLOCK;
+
+    level->columns = columns = (columns + size - 1) / size;
+    level->rows = rows = (rows + size - 1) / size;
+    level->reach = reach = (reach + size - 1) / size;
+    if (!coarsen (&job, team, error))
+      return FALSE;
+    settle_masses (level, levels->n_levels - 1);
+    if (level->n_nodes <= 2 || level->n_links < (gsize) level->n_nodes)
+      break;
+    /* Levels have to shrink, even if that takes weaker clusters. */
+    job.min_coupling = job.fine && level->n_nodes * 2 > job.fine->n_nodes ? job.min_coupling / 4
+                                                                          : MIN_NODE_COUPLING;
+    job.fine = level;
+    job.masses = level->masses;
+    job.parents = level->parents;
+  }
+  return TRUE;
+}
+
+void
+swf_levels_clear (SwfLevels *levels)
+{
+  for (SwfLevel *level = levels->levels; level < levels->levels + SWF_MAX_LEVELS; level++) {
+    for (gsize row = 0; row < level->row_memory.size / sizeof (SwfMemory); row++)
+      swf_memory_clear ((SwfMemory *) level->row_memory.data + row);
+    swf_memory_clear (&level->row_memory);
+    swf_memory_clear (&level->node_memory);
+    swf_memory_clear (&level->block_memory);
+  }
+}

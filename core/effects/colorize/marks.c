@@ -1,0 +1,161 @@
+#include "effects/colorize/marks.h"
+
+#include "effects/colorize/color.h"
+#include "engine/rows.h"
+
+#include <math.h>
+
+/* How far a painted pixel is from the frame, in levels. Luma has the wider bound, because the frame
+ * may have been compressed since it was copied, and that leaves grey alone. */
+#define CLEAR_CHROMA 3.0f
+#define CLEAR_LUMA 32.0f
+/* The rim of a soft stroke is paler than the stroke, and would be all that the rest of the picture
+ * sees of it. So paint is no mark if nearby paint is this many times as strong and of its hue, */
+#define RIM_RADIUS 2
+#define RIM_RATIO 1.1f
+#define SAME_HUE_COSINE 0.95f
+/* or this many times as strong, as beside the ripples that compression leaves. */
+#define RIPPLE_RATIO 5.0f
+
+typedef struct {
+  const SwfGrid *grid;
+  const SwfImage *marks, *in, *out;
+  float min_alpha; /* of a mark on a layer; 0 for a painted copy */
+} Reading;
+
+/* Half the greatest alpha, so that faint strokes count; or 0 if nothing is transparent. */
+static float
+find_min_alpha (const SwfImage *marks)
+{
+  guint16 part[256];
+  int least = G_MAXINT, most = 0;
+
+  if (!marks->alpha.data)
+    return 0;
+  for (int y = 0; y < marks->height; y++)
+    for (int x = 0; x < marks->width; x += G_N_ELEMENTS (part)) {
+      swf_read_u16 (&marks->alpha, x, y, G_N_ELEMENTS (part), part);
+      for (gsize i = 0; i < G_N_ELEMENTS (part); i++) {
+        least = MIN (least, part[i]);
+        most = MAX (most, part[i]);
+      }
+    }
+  return 2 * least < swf_channel_max (&marks->alpha) ? (float) (most + 1) / 2 : 0;
+}
+
+/* Whether no pixel around this one has nearly that luma. */
+static gboolean
+is_foreign_luma (const SwfGrid *grid, int i, float luma)
+{
+  float least = grid->luma[i], most = least;
+
+  if (fabsf (luma - least) <= CLEAR_LUMA)
+    return FALSE;
+  for (int dy = -1; dy <= 1; dy++)
+    for (int dx = -1; dx <= 1; dx++) {
+      least = MIN (least, grid->luma[i + dy * grid->stride + dx]);
+      most = MAX (most, grid->luma[i + dy * grid->stride + dx]);
+    }
+  return luma < least - CLEAR_LUMA || luma > most + CLEAR_LUMA;
+}
+
+static gboolean
+is_clear (float cb, float cr)
+{
+  return cb * cb + cr * cr > CLEAR_CHROMA * CLEAR_CHROMA;
+}
+
+static void
+find_paint (gpointer data, int y, gpointer scratch)
+{
+  const Reading *reading = data;
+  const SwfGrid *grid = reading->grid;
+  int start = y * grid->stride, width = grid->width;
+  float *luma = scratch, *cb = grid->chroma[0] + start, *cr = grid->chroma[1] + start;
+  float *frame[3] = { luma + width, luma + 2 * width, luma + 3 * width };
+  float *given = grid->given + start;
+
+  swf_color_read (reading->marks, reading->out, y, (float *[]){ luma, cb, cr });
+  if (reading->min_alpha > 0) {
+    swf_read_f32 (&reading->marks->alpha, 0, y, width, given);
+    for (int x = 0; x < width; x++)
+      given[x] = given[x] >= reading->min_alpha;
+    return;
+  }
+  /* A grey copy of a frame in colour is not paint either. */
+  swf_color_read (reading->in, reading->out, y, frame);
+  for (int x = 0; x < width; x++)
+    given[x] = (is_clear (cb[x], cr[x]) && is_clear (cb[x] - frame[1][x], cr[x] - frame[2][x])) ||
+        is_foreign_luma (grid, start + x, luma[x]);
+}
+
+static gboolean
+is_rim (const SwfGrid *grid, int x, int y)
+{
+  float cb = grid->chroma[0][y * grid->stride + x], cr = grid->chroma[1][y * grid->stride + x];
+  float own = cb * cb + cr * cr;
+
+  for (int j = MAX (y - RIM_RADIUS, 0); j <= MIN (y + RIM_RADIUS, grid->height - 1); j++)
+    for (int i = MAX (x - RIM_RADIUS, 0); i <= MIN (x + RIM_RADIUS, grid->width - 1); i++) {
+      float near_cb = grid->chroma[0][j * grid->stride + i];
+      float near_cr = grid->chroma[1][j * grid->stride + i];
+      float near = near_cb * near_cb + near_cr * near_cr;
+
+      if (near > RIM_RATIO * RIM_RATIO * own && is_clear (near_cb, near_cr) &&
+          (near > RIPPLE_RATIO * RIPPLE_RATIO * own ||
+              cb * near_cb + cr * near_cr > SAME_HUE_COSINE * sqrtf (own * near)))
+        return TRUE;
+    }
+  return FALSE;
+}
+
+static void
+trim_rims (gpointer data, int y, gpointer scratch)
+{
+  const SwfGrid *grid = ((const Reading *) data)->grid;
+  float *given = grid->given + y * grid->stride;
+
+  for (int x = 0; x < grid->width; x++)
+    if (given[x] && is_rim (grid, x, y))
+      given[x] = 0;
+}
+
+/* Returns whether there are marks to take the mean of. */
+static gboolean
+start_from_mean (const SwfGrid *grid)
+{
+  double n_marks = 0, sums[2] = { 0, 0 };
+
+  for (int y = 0; y < grid->height; y++)
+    for (int i = y * grid->stride; i < y * grid->stride + grid->width; i++)
+      if (grid->given[i]) {
+        n_marks++;
+        sums[0] += grid->chroma[0][i];
+        sums[1] += grid->chroma[1][i];
+      }
+  for (int c = 0; c < 2 && n_marks; c++) {
+    float mean = (float) (sums[c] / n_marks);
+
+    for (int y = 0; y < grid->height; y++)
+      for (int i = y * grid->stride; i < y * grid->stride + grid->width; i++)
+        grid->chroma[c][i] = grid->given[i] ? grid->chroma[c][i] : mean;
+  }
+  return n_marks > 0;
+}
+
+gboolean
+swf_marks_read (const SwfGrid *grid, const SwfImage *marks, const SwfImage *in, const SwfImage *out,
+    SwfTeam *team, gboolean *found, GError **error)
+{
+  Reading reading = { grid, marks, in, out, find_min_alpha (marks) };
+  SwfRows rows = { find_paint, &reading, grid->height, 1, (gsize) grid->width * grid->height * 16,
+    4 * sizeof (float) * grid->width };
+
+  if (!swf_rows_run (team, &rows, error))
+    return FALSE;
+  rows.func = trim_rims;
+  if (reading.min_alpha == 0 && !swf_rows_run (team, &rows, error))
+    return FALSE;
+  *found = start_from_mean (grid);
+  return TRUE;
+}
