@@ -41,6 +41,8 @@ holds_at_the_ends_of_its_ranges (void)
     { "YUY2", 10, 4, "smooth", "radius=64 sigma-space=9 sigma-range=100" },
     { "RGB", 40, 9, "smooth", "radius=5 sigma-space=0.01 sigma-range=100" },
     { "GRAY16_LE", 40, 9, "smooth", "radius=5 sigma-space=1000 sigma-range=0.0001" },
+    { "GRAY8", 40, 9, "smooth", "radius=5 sigma-space=1000 sigma-range=0.0001" },
+    { "GRAY8", 40, 9, "smooth", "radius=5 sigma-space=0.01 sigma-range=0.0001" },
     { "GRAY8", 40, 9, "enhance", "radius=5 sigma-space=1000 sigma-range=100 amount=100" },
   };
 
@@ -75,6 +77,24 @@ is_precise_to_12_bits (void)
   }
 }
 
+/* A lone bright or dark pixel gives each of many neighbours a tiny weight. Rounding those alike
+ * would add up. */
+static void
+is_precise_at_specks (void)
+{
+  g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), 10 * 16, 3);
+
+  TEST_FOR_EACH_SAMPLE (in, 0, x, y)
+    test_picture_set (in, 0, x, y, x % 16 == 8 && y == 1 ? 25 * (1 + x / 16) : 0);
+  for (int i = 0; i < 16; i++) {
+    g_autoptr (SwfFilter) filter = test_filter_new (
+        "smooth", "kernel=bilateral window=centered radius=%d sigma-space=20", i % 2 ? 7 : 15);
+
+    g_assert_true (swf_filter_set (filter, "sigma-range", 0.01 * pow (1.3, i), NULL));
+    g_assert_cmpfloat (plain_centered_error (&bilateral, filter, in), <=, 0.8);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -83,5 +103,6 @@ main (int argc, char **argv)
   g_test_add_func ("/bilateral/holds-at-the-ends-of-its-ranges", holds_at_the_ends_of_its_ranges);
   g_test_add_func ("/bilateral/leaves-no-seam-between-strips", leaves_no_seam_between_strips);
   test_add_for_each_cpu ("/bilateral/is-precise-to-12-bits", is_precise_to_12_bits);
+  test_add_for_each_cpu ("/bilateral/is-precise-at-specks", is_precise_at_specks);
   return g_test_run ();
 }

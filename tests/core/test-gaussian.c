@@ -43,6 +43,21 @@ follows_the_plain_statement (void)
   plain_check_random (&gaussian, 300, 64);
 }
 
+static void
+holds_at_the_ends_of_its_ranges (void)
+{
+  static const PlainCase cases[] = {
+    { "GRAY8", 70, 9, "smooth", "radius=1 sigma-space=1000" },
+    { "YUY2", 70, 9, "smooth", "radius=64 sigma-space=0.01" },
+    { "GRAY16_LE", 70, 9, "smooth", "radius=64 sigma-space=1000" },
+    { "GRAY8", 70, 9, "smooth", "radius=64 sigma-space=1000 window=centered" },
+    { "GRAY8", 70, 9, "enhance", "radius=5 sigma-space=0.01 amount=100 threshold=0" },
+    { "RGB", 70, 9, "enhance", "radius=5 sigma-space=1000 amount=100 threshold=0" },
+  };
+
+  plain_check_cases (&gaussian, cases, G_N_ELEMENTS (cases), 4);
+}
+
 /* Each pair of radii lies on either side of the limit of fixed-point samples. */
 static void
 holds_where_fixed_point_ends (void)
@@ -95,6 +110,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/gaussian/follows-the-plain-statement", follows_the_plain_statement);
+  g_test_add_func ("/gaussian/holds-at-the-ends-of-its-ranges", holds_at_the_ends_of_its_ranges);
   g_test_add_func ("/gaussian/holds-where-fixed-point-ends", holds_where_fixed_point_ends);
   g_test_add_func ("/gaussian/leaves-no-seam-between-strips", leaves_no_seam_between_strips);
   test_add_for_each_cpu (
