@@ -298,6 +298,7 @@ sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
   GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
   const GstSegment *segment;
+  GstClockTime time, duration;
   gboolean accepted;
 
   switch (GST_EVENT_TYPE (event)) {
@@ -324,6 +325,9 @@ sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
       self->owes_segment = TRUE;
       break;
     case GST_EVENT_GAP:
+      gst_event_parse_gap (event, &time, &duration);
+      gst_swf_pairing_skip (self->pairing, gst_swf_span_in_segment (&pad->segment, time, duration));
+      G_GNUC_FALLTHROUGH;
     case GST_EVENT_SEGMENT_DONE:
       send_owed_segment (self);
       return gst_pad_push_event (aggregator->srcpad, event);

@@ -29,49 +29,18 @@ struct _GstSwfPairing {
   GstClockTime current_position; /* of the first frame that had it */
   GstSwfSpan newest; /* the last buffer or gap to arrive */
   GstSwfSpan frame; /* the last to be paired */
+  GstClockTimeDiff passed; /* no frame that is yet to be paired starts before this */
   GstClockTime latency;
   guint64 n_pictures; /* since the last flush */
-  guint32 flush_seqnum;
+  guint32 flush_seqnum, seek_seqnum;
   GstFlowReturn first_flow;
   gboolean is_linked, is_flushing, has_ended, is_seeking;
+  gboolean is_segment_done; /* it has ended only until the next seek */
+  gboolean has_timeline; /* it is known to be more than one picture */
+  gboolean is_left_behind; /* the first input made a flushing seek, and this one did not */
   gboolean expects_link; /* no frame has been paired yet */
   gboolean is_overdue; /* a wait was in vain, and none follows until the input catches up */
 };
-
-static const GstSwfSpan no_span = { GST_CLOCK_STIME_NONE, GST_CLOCK_TIME_NONE,
-  GST_CLOCK_TIME_NONE };
-
-static GstSwfSpan
-span_in_segment (const GstSegment *segment, GstClockTime time, GstClockTime duration)
-{
-  GstSwfSpan span = no_span;
-  guint64 start;
-
-  if (segment->format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID (time))
-    return span;
-  span.position = gst_segment_to_stream_time (segment, GST_FORMAT_TIME, time);
-  if (GST_CLOCK_TIME_IS_VALID (duration)) {
-    span.length = (GstClockTime) ((double) duration / ABS (segment->rate));
-    time += segment->rate < 0 ? duration : 0;
-  }
-
-  int sign = gst_segment_to_running_time_full (segment, GST_FORMAT_TIME, time, &start);
-
-  if (sign)
-    span.start = sign * (GstClockTimeDiff) start;
-  return span;
-}
-
-GstSwfSpan
-gst_swf_span_of (GstBuffer *buffer, const GstSegment *segment, const GstVideoInfo *info)
-{
-  GstClockTime duration = GST_BUFFER_DURATION (buffer);
-
-  if (!GST_CLOCK_TIME_IS_VALID (duration) && info->fps_n > 0)
-    duration =
-        gst_util_uint64_scale_int (GST_SECOND, info->fps_d, GST_VIDEO_INFO_FIELD_RATE_N (info));
-  return span_in_segment (segment, GST_BUFFER_PTS (buffer), duration);
-}
 
 static gboolean
 is_timed (GstSwfSpan span)
@@ -114,20 +83,37 @@ start_afresh (GstSwfPairing *self)
     free_second (g_queue_pop_head (&self->queue));
   gst_swf_second_clear (&self->current);
   gst_segment_init (&self->segment, GST_FORMAT_UNDEFINED);
-  self->newest = self->frame = no_span;
+  self->newest = self->frame = GST_SWF_NO_SPAN;
+  self->passed = GST_CLOCK_STIME_NONE;
   self->n_pictures = 0;
-  self->is_flushing = self->has_ended = self->is_overdue = FALSE;
+  self->is_segment_done = FALSE;
+  self->is_flushing = self->has_ended = self->is_overdue = self->is_left_behind = FALSE;
   /* The same seek may reach the first input a moment later. */
   if (self->first_flow == GST_FLOW_EOS)
     self->first_flow = GST_FLOW_OK;
 }
 
+/* Live frames wait only within the latency, so any sign of life is reason to wait again. */
 static void
 note_arrival (GstSwfPairing *self, GstSwfSpan span)
 {
   self->newest = span;
-  if (is_timed (span) && is_timed (self->frame) && span.start > self->frame.start - SAME_TIME)
+  if (GST_CLOCK_TIME_IS_VALID (self->latency) ||
+      (is_timed (span) && is_timed (self->frame) &&
+          span.start + known_length (span) > self->frame.start - SAME_TIME))
     self->is_overdue = FALSE;
+}
+
+/* Lets go of pictures that no frame will get. Their source may have to move on before it can give
+ * the first input its next frame. */
+static void
+drop_superseded (GstSwfPairing *self)
+{
+  for (const GstSwfSecond *next; (next = g_queue_peek_nth (&self->queue, 1));) {
+    if (!is_timed (next->span) || next->span.start > self->passed)
+      return;
+    free_second (g_queue_pop_head (&self->queue));
+  }
 }
 
 static gboolean
@@ -166,8 +152,9 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
     g_cond_wait (&self->changed, &self->lock);
   if (flow == GST_FLOW_OK) {
     note_arrival (self, second->span);
-    self->n_pictures++;
+    self->has_timeline |= ++self->n_pictures > 1 || self->segment.time > 0;
     g_queue_push_tail (&self->queue, g_steal_pointer (&second));
+    drop_superseded (self);
   }
   unlock_and_tell (self);
   g_clear_pointer (&second, free_second);
@@ -201,15 +188,16 @@ receive_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_SEGMENT:
       gst_event_copy_segment (event, &self->segment);
-      self->has_ended = FALSE;
+      self->has_ended = self->is_segment_done = FALSE;
       break;
     case GST_EVENT_GAP:
       gst_event_parse_gap (event, &time, &duration);
-      note_arrival (self, span_in_segment (&self->segment, time, duration));
+      note_arrival (self, gst_swf_span_in_segment (&self->segment, time, duration));
       break;
     case GST_EVENT_SEGMENT_DONE:
     case GST_EVENT_EOS:
       self->has_ended = TRUE;
+      self->is_segment_done = GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT_DONE;
       break;
     default:
       break;
@@ -251,6 +239,8 @@ activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
   self->info.finfo = NULL;
   self->latency = GST_CLOCK_TIME_NONE;
   self->expects_link = TRUE;
+  self->has_timeline = FALSE;
+  self->seek_seqnum = GST_SEQNUM_INVALID;
   unlock_and_tell (self);
   GST_PAD_STREAM_UNLOCK (pad);
   return mode == GST_PAD_MODE_PUSH;
@@ -409,7 +399,7 @@ take_due (GstSwfPairing *self, gboolean *is_new)
 static gboolean
 is_still (const GstSwfPairing *self)
 {
-  return self->has_ended && self->n_pictures == 1;
+  return self->has_ended && self->n_pictures == 1 && !self->has_timeline;
 }
 
 /* Whether the current picture, which an earlier frame had, also goes with this one. */
@@ -423,36 +413,92 @@ applies_again (const GstSwfPairing *self)
       self->current.span.start < frame_limit (self);
 }
 
+/* A flushing seek restarts running time. A recording that stayed behind is met by stream time. */
+static GstSwfSpan
+in_second_time (const GstSwfPairing *self, GstSwfSpan span)
+{
+  if (!self->is_left_behind || GST_CLOCK_TIME_IS_VALID (self->latency) ||
+      !GST_CLOCK_TIME_IS_VALID (span.position))
+    return span;
+  span.start = (GstClockTimeDiff) span.position;
+  if (is_timed (self->newest) && GST_CLOCK_TIME_IS_VALID (self->newest.position))
+    span.start += self->newest.start - (GstClockTimeDiff) self->newest.position;
+  return span;
+}
+
+static void
+pass (GstSwfPairing *self, GstSwfSpan span)
+{
+  if (is_timed (span) && self->first_flow == GST_FLOW_OK && !self->is_seeking)
+    self->passed = span.start + known_length (span);
+  drop_superseded (self);
+}
+
+/* Makes the frame's picture the current one. Returns FALSE if the time ran out. */
+static gboolean
+wait_for_picture (GstSwfPairing *self, GstSwfSpan frame, gint64 deadline, gboolean *is_new)
+{
+  gboolean is_in_time = TRUE;
+
+  while (self->first_flow == GST_FLOW_OK) {
+    self->frame = in_second_time (self, frame);
+    if (take_due (self, is_new) || !self->is_linked || self->has_ended || self->is_overdue)
+      return TRUE;
+    if (!is_in_time) {
+      self->is_overdue = TRUE;
+      return FALSE;
+    }
+    is_in_time = g_cond_wait_until (&self->changed, &self->lock, deadline);
+  }
+  return TRUE;
+}
+
 gboolean
 gst_swf_pairing_take (
     GstSwfPairing *self, GstSwfSpan frame, GstClockTime latency, GstSwfSecond *second)
 {
-  gint64 deadline = find_deadline (GST_PAD_PARENT (self->pad), frame, latency);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  GstElement *element = GST_PAD_PARENT (self->pad);
+  gint64 deadline = find_deadline (element, frame, latency);
   gboolean is_new = FALSE;
 
+  g_mutex_lock (&self->lock);
   if (self->expects_link)
     wait_for_link (self, deadline);
   self->expects_link = FALSE;
-  while (self->is_seeking && self->first_flow == GST_FLOW_OK)
-    g_cond_wait (&self->changed, &self->lock);
-
-  self->latency = latency;
-  while (self->first_flow == GST_FLOW_OK) {
-    self->frame = frame;
-    if (take_due (self, &is_new) || !self->is_linked || self->has_ended || self->is_overdue)
-      break;
-    self->is_overdue = !g_cond_wait_until (&self->changed, &self->lock, deadline);
+  /* The time that a seek takes is not the second input's lateness. */
+  if (self->is_seeking) {
+    while (self->is_seeking && self->first_flow == GST_FLOW_OK)
+      g_cond_wait (&self->changed, &self->lock);
+    if (!GST_CLOCK_TIME_IS_VALID (latency))
+      deadline = g_get_monotonic_time () + GST_TIME_AS_USECONDS (PATIENCE);
   }
-  if (self->first_flow != GST_FLOW_OK)
-    return FALSE;
+  self->latency = latency;
 
-  if (self->current.buffer && (is_new || applies_again (self))) {
+  gboolean is_in_time = wait_for_picture (self, frame, deadline, &is_new);
+  gboolean goes_on = self->first_flow == GST_FLOW_OK;
+
+  if (goes_on && self->current.buffer && (is_new || applies_again (self))) {
     *second = self->current;
     second->is_outgoing = !is_new && !self->has_ended;
     gst_buffer_ref (second->buffer);
   }
-  return TRUE;
+  pass (self, self->frame);
+  unlock_and_tell (self);
+
+  if (!is_in_time && !GST_CLOCK_TIME_IS_VALID (latency))
+    GST_ELEMENT_WARNING (element, STREAM, FAILED,
+        ("Waited %d s for the pad %s; frames now go on without waiting until it catches up",
+            (int) (PATIENCE / GST_SECOND), GST_PAD_NAME (self->pad)),
+        ("If one source feeds both pads, give each branch a longer queue"));
+  return goes_on;
+}
+
+void
+gst_swf_pairing_skip (GstSwfPairing *self, GstSwfSpan gap)
+{
+  g_mutex_lock (&self->lock);
+  pass (self, in_second_time (self, gap));
+  unlock_and_tell (self);
 }
 
 gboolean
@@ -469,40 +515,93 @@ gst_swf_pairing_set_flow (GstSwfPairing *self, GstFlowReturn flow)
   g_mutex_lock (&self->lock);
   if (flow != GST_FLOW_EOS || self->first_flow == GST_FLOW_OK)
     self->first_flow = flow;
+  self->passed = GST_CLOCK_STIME_NONE;
   unlock_and_tell (self);
 }
 
-/* Frames from after a flushing seek must not meet pictures from before it. */
-static void
-set_seeking (GstSwfPairing *self, gboolean is_seeking)
+/* ---- Seeks */
+
+/* Two streams have key frames and ends of their own. So that they stay in step, they seek to the
+ * very position, and a segment that is to be looped stops where the first input does. */
+static GstEvent *
+seek_for_both (GstPad *first, GstEvent *seek)
+{
+  GstSeekType start_type, stop_type;
+  GstClockTime interval;
+  GstSeekFlags flags;
+  GstFormat format;
+  gint64 start, stop, duration;
+  double rate;
+
+  gst_event_parse_seek (seek, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
+  if (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE)
+    return gst_event_ref (seek);
+  if ((flags & GST_SEEK_FLAG_SEGMENT) && stop == -1 &&
+      gst_pad_peer_query_duration (first, format, &duration) && duration > start) {
+    stop_type = GST_SEEK_TYPE_SET;
+    stop = duration;
+  }
+  flags &= ~(GST_SEEK_FLAG_KEY_UNIT | GST_SEEK_FLAG_SNAP_NEAREST);
+
+  GstEvent *exact = gst_event_new_seek (
+      rate, format, flags | GST_SEEK_FLAG_ACCURATE, start_type, start, stop_type, stop);
+
+  gst_event_parse_seek_trickmode_interval (seek, &interval);
+  gst_event_set_seek_trickmode_interval (exact, interval);
+  gst_event_set_seqnum (exact, gst_event_get_seqnum (seek));
+  return exact;
+}
+
+/* Returns whether the second input follows. One demuxer may feed both inputs, and has then seeked
+ * already. */
+static gboolean
+seek_second (GstSwfPairing *self, GstEvent *seek)
 {
   g_mutex_lock (&self->lock);
-  self->is_seeking = is_seeking;
-  unlock_and_tell (self);
-}
+  gboolean has_seeked = self->flush_seqnum == gst_event_get_seqnum (seek);
+  g_mutex_unlock (&self->lock);
 
-/* One demuxer may feed both inputs, and has then seeked already. */
-static gboolean
-needs_seek (GstSwfPairing *self, GstEvent *seek)
-{
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-
-  return !is_still (self) && self->flush_seqnum != gst_event_get_seqnum (seek);
+  return has_seeked || gst_pad_push_event (self->pad, gst_event_ref (seek));
 }
 
 gboolean
 gst_swf_pairing_seek (GstSwfPairing *self, GstPad *first, GstEvent *seek)
 {
+  g_autoptr (GstEvent) asked = seek;
+  guint32 seqnum = gst_event_get_seqnum (asked);
   GstSeekFlags flags;
 
-  gst_event_parse_seek (seek, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
-  set_seeking (self, (flags & GST_SEEK_FLAG_FLUSH) != 0);
+  gst_event_parse_seek (asked, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
 
-  gboolean has_seeked = gst_pad_push_event (first, gst_event_ref (seek));
+  gboolean flushes = (flags & GST_SEEK_FLAG_FLUSH) != 0;
 
-  if (has_seeked && needs_seek (self, seek))
-    gst_pad_push_event (self->pad, gst_event_ref (seek));
-  set_seeking (self, FALSE);
-  gst_event_unref (seek);
+  g_mutex_lock (&self->lock);
+  /* Each sink downstream sends the same seek. */
+  if (seqnum == self->seek_seqnum) {
+    g_mutex_unlock (&self->lock);
+    return TRUE;
+  }
+
+  gboolean moves_both = self->is_linked && !is_still (self);
+  gboolean resumes = moves_both && self->is_segment_done;
+
+  /* Frames from after the seek must not meet pictures from before it. */
+  self->is_seeking = flushes;
+  if (resumes)
+    self->has_ended = FALSE;
+  g_mutex_unlock (&self->lock);
+
+  g_autoptr (GstEvent) sent = moves_both ? seek_for_both (first, asked) : gst_event_ref (asked);
+  gboolean has_seeked = gst_pad_push_event (first, gst_event_ref (sent));
+  gboolean second_follows = has_seeked && moves_both && seek_second (self, sent);
+
+  g_mutex_lock (&self->lock);
+  self->is_seeking = FALSE;
+  self->has_ended |= resumes && !second_follows;
+  if (has_seeked)
+    self->seek_seqnum = seqnum;
+  if (has_seeked && flushes)
+    self->is_left_behind = self->is_linked && !second_follows;
+  unlock_and_tell (self);
   return has_seeked;
 }

@@ -4,21 +4,12 @@
  * A second input may be unlinked, silent or unable to seek, so its data is queued here instead. */
 #pragma once
 
-#include <gst/video/video.h>
+#include "gstswfspan.h"
 
 typedef enum {
   GST_SWF_PAIR_NEWEST, /* every frame gets the newest picture that is not later than it */
   GST_SWF_PAIR_ONCE, /* a picture goes to the frame during which it starts, or else to the next */
 } GstSwfPairRule;
-
-/* When a buffer is shown. */
-typedef struct {
-  GstClockTimeDiff start; /* in running time, or GST_CLOCK_STIME_NONE */
-  GstClockTime length; /* likewise, or GST_CLOCK_TIME_NONE */
-  GstClockTime position; /* in stream time, or GST_CLOCK_TIME_NONE */
-} GstSwfSpan;
-
-GstSwfSpan gst_swf_span_of (GstBuffer *buffer, const GstSegment *segment, const GstVideoInfo *info);
 
 /* Zero is no picture. */
 typedef struct {
@@ -41,6 +32,8 @@ void gst_swf_pairing_free (GstSwfPairing *pairing);
  * that of a live pipeline, or GST_CLOCK_TIME_NONE. Returns FALSE if the first input is flushing. */
 gboolean gst_swf_pairing_take (
     GstSwfPairing *pairing, GstSwfSpan frame, GstClockTime latency, GstSwfSecond *second);
+/* Tells that the first input has no frame during `gap`. */
+void gst_swf_pairing_skip (GstSwfPairing *pairing, GstSwfSpan gap);
 /* Whether a picture is waiting for a later frame. */
 gboolean gst_swf_pairing_has_more (GstSwfPairing *pairing);
 

@@ -236,7 +236,8 @@ a_blinking_light_moves_nothing_else (void)
   for (int window = 0; window <= 12; window += 4) {
     g_autoptr (TestPicture) room = patches_new (2, 0.5, 40), dark = step_new (0, 0);
 
-    test_pq_fill (room, 0, 0, 40, 32, 5);
+    /* Texture within the light's reach may change to another window. A wall has no cause to. */
+    test_pq_fill (room, 0, 0, WIDTH / 2, HEIGHT, 5);
     test_pq_fill (room, WIDTH - window, 0, window, HEIGHT, 1500);
     test_pq_fill (dark, WIDTH - window, 0, window, HEIGHT, 90);
     assert_steady_under_blinking (room);
