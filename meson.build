@@ -19,15 +19,18 @@ glib_dep = dependency('glib-2.0', version: '>= 2.58')
 math_dep = cc.find_library('m', required: false)
 find = find_program('find')
 
+tests_option = get_option('tests').disable_auto_if(meson.is_subproject())
+examples_option = get_option('examples').disable_auto_if(meson.is_subproject())
+
 subdir('core')
-if not get_option('plugin').disabled()
+if get_option('plugin').allowed()
   subdir('gst')
 endif
-if not get_option('tests').disabled()
-  subdir('tests')
-endif
-if not get_option('examples').disabled()
+if examples_option.allowed()
   subdir('examples')
+endif
+if tests_option.allowed()
+  subdir('tests')
 endif
 if get_option('benchmarks')
   subdir('tests/benchmarks')

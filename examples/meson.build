@@ -1,8 +1,5 @@
-executable('library', 'library.c', dependencies: swf_dep)
-
-if import('fs').exists('exr/meson.build')
-  subdir('exr')
-endif
+examples = [executable('library', 'library.c', dependencies: swf_dep)]
+subdir('exr')
 
 if get_option('plugin').disabled()
   subdir_done()
@@ -10,7 +7,8 @@ endif
 
 example_deps = [gst_deps, math_dep, dependency('gstreamer-app-1.0'), dependency('gstreamer-pbutils-1.0')]
 foreach name : ['appsrc-appsink', 'live-properties', 'playbin']
-  executable(name, name + '.c', dependencies: example_deps)
+  examples += executable(name, name + '.c', dependencies: example_deps)
 endforeach
-executable('swf-demo', 'demo/main.c', 'demo/scene.c', 'demo/source.c', c_args: '-D_DEFAULT_SOURCE',
+examples += executable('static-plugin', 'static-plugin.c', dependencies: static_plugin_dep)
+demo = executable('swf-demo', 'demo/main.c', 'demo/scene.c', 'demo/source.c', c_args: '-D_DEFAULT_SOURCE',
   dependencies: example_deps)

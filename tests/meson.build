@@ -9,7 +9,8 @@ foreach source : run_command(find, 'core', '-name', 'test-*.c', check: true).std
     suite: 'core', protocol: 'tap', timeout: 600)
 endforeach
 
-check_dep = dependency('gstreamer-check-1.0', required: get_option('plugin').disabled() ? get_option('plugin') : get_option('tests'))
+check_dep = dependency('gstreamer-check-1.0',
+  required: get_option('plugin').disabled() ? get_option('plugin') : tests_option)
 if not check_dep.found()
   subdir_done()
 endif
@@ -35,3 +36,5 @@ endforeach
 soak = executable('soak', 'soak/soak.c', link_with: check_support, c_args: '-D_DEFAULT_SOURCE',
   dependencies: check_deps)
 test('soak', soak, suite: 'check', env: check_env, depends: plugin, timeout: 600, is_parallel: false)
+
+subdir('programs')

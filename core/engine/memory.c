@@ -1,4 +1,24 @@
+#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): asks for madvise */
+
 #include "engine/memory.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+/* Whole frames of history are read in blocks from all over, which misses the TLB less with huge
+ * pages. This is advice, and may be refused. */
+static void
+ask_for_huge_pages (guint8 *data, gsize size)
+{
+#ifdef MADV_HUGEPAGE
+  const gsize huge_page = 2 << 20;
+  gsize skipped = -(guintptr) data % huge_page;
+
+  if (size >= skipped + huge_page)
+    madvise (data + skipped, (size - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+}
 
 gboolean
 swf_memory_reserve (SwfMemory *memory, gsize size, GError **error)
@@ -16,6 +36,7 @@ swf_memory_reserve (SwfMemory *memory, gsize size, GError **error)
   }
   memory->data = (guint8 *) memory->allocation + -(guintptr) memory->allocation % SWF_ALIGN;
   memory->size = size;
+  ask_for_huge_pages (memory->data, size);
   return TRUE;
 }
 

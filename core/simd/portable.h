@@ -161,3 +161,7 @@ v_prefix_sum_u32 (VU32 v)
   v += (VU32) ((VU64) v << 32);
   return v + (VU32){ 0, 0, v[1], v[1] };
 }
+
+#ifdef __SSE2__
+#include "simd/sse2.h"
+#endif

@@ -7,7 +7,7 @@ endif
 
 exr_to_png = executable('exr-to-png', 'exr-to-png.cpp', dependencies: [swf_dep, openexr_dep, png_dep])
 
-if not get_option('tests').disabled()
+if tests_option.allowed()
   test('exr-to-png',
     executable('test-exr-to-png', 'test-exr-to-png.cpp', dependencies: [glib_dep, openexr_dep, png_dep]),
     args: exr_to_png, suite: 'examples', protocol: 'tap')

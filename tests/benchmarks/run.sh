@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# Installs the peers, builds, and prints the tables of docs/performance.md.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+. "$(dirname "$0")/../../scripts/setup.sh"
+
+usage="Usage: $0 FOLDER [BENCHMARK...]
+FOLDER holds the clips; docs/performance.md says which. A BENCHMARK is a name such as speed-box or
+quality-denoise, and the default is all. Speed is timed on \$CLIP, or else on the folder's largest video."
+
+case ${1-} in "" | -h | --help) echo "$usage" && exit ;; esac
+folder=$1
+shift
+[ -d "$folder" ] || fail "$folder is not a folder"
+
+all=()
+for source in "$root"/tests/benchmarks/{speed,quality}-*; do
+  name=${source##*/}
+  all+=("${name%.*}")
+done
+[ $# -gt 0 ] || set -- "${all[@]}"
+for name; do
+  [[ " ${all[*]} " = *" $name "* ]] || fail "there is no benchmark $name; there are ${all[*]}"
+done
+
+need_packages "${build_packages[@]}" "${benchmark_packages[@]}" ffmpeg gstreamer1.0-tools \
+  gstreamer1.0-plugins-base gstreamer1.0-plugins-good python3-gi gir1.2-gst-plugins-base-1.0 \
+  python3-opencv python3-scipy python3-skimage
+
+# The video with the most pixels in a frame.
+largest_video() {
+  local file
+
+  for file in "$folder"/*.{264,h264,mp4,mov,mkv,webm,y4m}; do
+    [ ! -f "$file" ] || printf '%d\t%s\n' "$(ffprobe -v error -select_streams v:0 -of csv=p=0 \
+      -show_entries stream=width,height "$file" | awk -F, 'NR == 1 { print $1 * $2 }')" "$file"
+  done | sort -n | tail -n 1 | cut -f 2-
+}
+
+clip=${CLIP:-$(largest_video)}
+[ -n "$clip" ] || fail "$folder holds no video"
+
+build=${BUILD_DIR:-$root/build}
+configure "$build" -Dbenchmarks=true
+meson compile -C "$build" >&2
+
+for name; do
+  printf '\n## %s\n\n' "$name"
+  if [ -f "$root/tests/benchmarks/$name.py" ]; then
+    GST_PLUGIN_PATH=$build/gst /usr/bin/python3 "$root/tests/benchmarks/$name.py" "$folder"
+  else
+    "$build/tests/benchmarks/$name" "$clip"
+  fi
+done

@@ -1,0 +1,16 @@
+# These run what a user runs. Debian's PyGObject belongs to the system's Python.
+python = find_program('/usr/bin/python3', 'python3')
+program_env = check_env + {'SWF_BUILD_DIR': meson.project_build_root(), 'PYTHONDONTWRITEBYTECODE': '1'}
+
+program_tests = {'manual': []}
+if get_option('default_library') != 'static'
+  program_tests += {'install': [swf_lib]}
+endif
+if examples_option.allowed()
+  program_tests += {'demo': [demo], 'examples': examples}
+endif
+
+foreach name, programs : program_tests
+  test(name, python, args: files('test_@0@.py'.format(name)), env: program_env,
+    depends: [plugin] + programs, suite: 'programs', timeout: 600)
+endforeach

@@ -1,0 +1,43 @@
+"""What the tests of whole programs share. Meson sets SWF_BUILD_DIR and GStreamer's paths."""
+
+import os
+import pathlib
+import shlex
+import subprocess
+import tempfile
+import unittest
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = pathlib.Path(os.environ["SWF_BUILD_DIR"])
+
+
+class ProgramTest(unittest.TestCase):
+    """Runs programs in an empty folder, with no display."""
+
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = pathlib.Path(folder.name)
+
+    def attempt(self, *command):
+        environment = {name: value for name, value in os.environ.items() if not name.endswith("DISPLAY")}
+        environment.update(BUILD_DIR=str(BUILD), LC_ALL="C.UTF-8", G_DEBUG="fatal-warnings")
+        return subprocess.run(
+            command, cwd=self.folder, env=environment, capture_output=True, text=True, timeout=120
+        )
+
+    def output_of(self, *command):
+        run = self.attempt(*command)
+        self.assertEqual(run.returncode, 0, f"{command}\n{run.stdout}{run.stderr}")
+        return run.stdout
+
+    def launch(self, line):
+        return self.output_of("gst-launch-1.0", *shlex.split(line))
+
+    def make_clip(self, name, pattern="snow"):
+        """Six frames of 160x120."""
+        self.launch(
+            f"videotestsrc num-buffers=6 pattern={pattern} ! video/x-raw,format=I420,width=160,height=120 "
+            "! jpegenc quality=100 ! matroskamux ! filesink location=made"
+        )
+        return (self.folder / "made").rename(self.folder / name)
