@@ -1,21 +1,26 @@
 """Denoising quality: swfdenoise, told nothing, beside FFmpeg's filters at their best settings.
 
-Usage: quality-denoise.py FOLDER [NOISE]
+Usage: quality-denoise.py FOLDER [PART]
 
 FOLDER holds clean clips. If it has the five standard ones, those are used; otherwise every video in
-it. NOISE is 5, 10, 20 or camera, and the default is all four.
+it. PART is a noise (5, 10, 20 or camera), or "behavior" for the table that has no peers. The default
+is all five.
 """
 
 import dataclasses
+import itertools
 import pathlib
 import subprocess
 import sys
-import tempfile
 from typing import Callable, Optional, Sequence
 
 import cv2
+import gi
 import numpy as np
 from numpy.typing import NDArray
+
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst  # noqa: E402
 
 N_FRAMES = 19
 # The width that each is scaled to, and its first frame.
@@ -28,6 +33,7 @@ STANDARD_CLIPS = {
 }
 VIDEO_SUFFIXES = {".264", ".avi", ".mkv", ".mov", ".mp4", ".webm", ".y4m"}
 NOISES = ["5", "10", "20", "camera"]
+PARTS = [*NOISES, "behavior"]
 QUANTIZER = 26
 
 Samples = NDArray[np.uint8]
@@ -46,6 +52,13 @@ class Video:
         area = self.width * self.height
         parts = np.split(self.samples, [area, area * 5 // 4], axis=1)
         return [part.reshape(len(part), -1, self.width >> (i > 0)) for i, part in enumerate(parts)]
+
+    def cropped(self, width: int, height: int) -> "Video":
+        parts = [plane[:, :height >> (i > 0), :width >> (i > 0)] for i, plane in enumerate(self.planes())]
+        return Video(np.hstack([part.reshape(len(part), -1) for part in parts]), width, height)
+
+    def frames(self, which: slice) -> "Video":
+        return dataclasses.replace(self, samples=self.samples[which])
 
     def with_bytes(self, data: bytes) -> "Video":
         samples = np.frombuffer(data, np.uint8).reshape(self.samples.shape)
@@ -111,18 +124,27 @@ def peer(filters: str) -> Filter:
     return lambda video: video.with_bytes(through_ffmpeg(video, "-vf", filters, "-f", "rawvideo"))
 
 
-def element(*properties: str) -> Filter:
-    def denoise(video: Video) -> Video:
-        with tempfile.TemporaryDirectory() as folder:
-            video.samples.tofile(f"{folder}/in")
-            run([
-                "gst-launch-1.0", "-q", "filesrc", f"location={folder}/in", "!",
-                "rawvideoparse", "format=i420", f"width={video.width}", f"height={video.height}", "!",
-                "swfdenoise", *properties, "!", "filesink", f"location={folder}/out",
-            ])
-            return video.with_bytes(pathlib.Path(folder, "out").read_bytes())
+def through_element(video: Video, properties: str = "") -> tuple[Video, list[float]]:
+    """The result, and the noise level that was reported for each frame."""
+    caps = f"video/x-raw,format=I420,width={video.width},height={video.height},framerate=30/1"
+    pipeline = Gst.parse_launch(
+        f"appsrc name=in caps={caps} ! swfdenoise name=filter {properties} ! appsink name=out sync=false"
+    )
+    pipeline.set_state(Gst.State.PLAYING)
+    frames, levels = [], []
+    for frame in video.samples:
+        pipeline.get_by_name("in").emit("push-buffer", Gst.Buffer.new_wrapped(frame.tobytes()))
+        sample = pipeline.get_by_name("out").emit("try-pull-sample", 60 * Gst.SECOND)
+        if sample is None:
+            sys.exit(f"quality-denoise.py: swfdenoise gave no frame for {caps}")
+        frames.append(sample.get_buffer().extract_dup(0, frame.size))
+        levels.append(pipeline.get_by_name("filter").get_property("noise-level"))
+    pipeline.set_state(Gst.State.NULL)
+    return video.with_bytes(b"".join(frames)), levels
 
-    return denoise
+
+def element(properties: str = "") -> Filter:
+    return lambda video: through_element(video, properties)[0]
 
 
 def psnr(result: Video, clean: Video, chroma: bool) -> float:
@@ -160,17 +182,20 @@ class Trial:
     def mean_psnr(self, results: list[Video], chroma: bool) -> float:
         return float(np.mean([psnr(*pair, chroma) for pair in zip(results, self.cleans)]))
 
-    def print_row(self, name: str, settings: Sequence[Filter]) -> None:
-        """Luma and chroma each get the best of the settings. The other figures are of luma's."""
+    def print_row(self, name: str, settings: Sequence[Filter]) -> tuple[float, float]:
+        """Returns luma and chroma PSNR, each at its best setting. The other figures are of luma's."""
         runs = [[setting(video) for video in self.noisy] for setting in settings]
         best = max(runs, key=lambda results: self.mean_psnr(results, False))
         chroma = max(self.mean_psnr(results, True) for results in runs)
         similarity = np.mean([ssim(*pair) for pair in zip(best, self.cleans)])
         saved = np.mean([1 - encoded_size(a) / encoded_size(b) for a, b in zip(best, self.noisy)])
-        print(
-            f"| {name} | {self.mean_psnr(best, False):.2f} | {chroma:.2f} | {similarity:.4f} | {saved:.0%} |",
-            flush=True,
-        )
+        luma = self.mean_psnr(best, False)
+        print(f"| {name} | {luma:.2f} | {chroma:.2f} | {similarity:.4f} | {saved:.0%} |", flush=True)
+        return luma, chroma
+
+
+def verdict(target: str, met: bool) -> str:
+    return target if met else f"{target}, missed"
 
 
 def compare(cleans: list[Video], noise: str) -> None:
@@ -181,25 +206,84 @@ def compare(cleans: list[Video], noise: str) -> None:
     print(f"\n| {title} | luma PSNR | chroma PSNR | SSIM | bitrate saved (x264, QP {QUANTIZER}) |")
     print("|---|---|---|---|---|")
     trial.print_row("unfiltered", [lambda video: video])
-    trial.print_row("hqdn3d, at its best", [
+    _, hqdn3d = trial.print_row("hqdn3d, at its best", [
         peer("hqdn3d={0}:{0}:{1}:{1}".format(space * sigma, time * sigma))
         for space in (0.1, 1, 2, 3, 4.5) for time in (1, 2, 3, 4.5)
     ])
-    trial.print_row("nlmeans, at its best", [
+    nlmeans, _ = trial.print_row("nlmeans, at its best", [
         peer(f"nlmeans=s={share * sigma}:p=5:r=11") for share in (0.55, 0.62, 0.7)
     ])
-    trial.print_row("**swfdenoise**", [element()])
+    luma, chroma = trial.print_row("**swfdenoise**", [element()])
     trial.print_row("swfdenoise motion=false", [element("motion=false")])
     trial.print_row("swfdenoise temporal=false", [element("temporal=false")])
+    print(
+        f"| lead of swfdenoise | {luma - nlmeans:+.2f} on nlmeans "
+        f"({verdict('target 0.7', luma - nlmeans >= 0.7)}) "
+        f"| {chroma - hqdn3d:+.2f} on hqdn3d ({verdict('target 3', chroma - hqdn3d >= 3)}) | | |"
+    )
+
+
+def drawn_video(kind: str, width: int = 640, height: int = 360) -> Video:
+    """Moving text, bars or gradients, with no noise."""
+    video = Video(np.full((N_FRAMES, width * height * 3 // 2), 128, np.uint8), width, height)
+    for c, plane in enumerate(video.planes()):
+        y, x = np.indices(plane.shape[1:]) << (c > 0)
+        for i, picture in enumerate(plane):
+            if kind == "bars":
+                picture[:] = 30 + (x + 3 * i) // 46 * (53 + 20 * c) % 200
+            elif kind != "text":
+                picture[:] = np.rint(30 + np.hypot(x - 2 * i, y - 150 * c) / 4)
+            for line in range(height // 18 if c == 0 and "text" in kind else 0):
+                words = f"{line} The quick brown fox jumps over the lazy dog. " * 2
+                cv2.putText(picture, words, (-7 * line, 18 * line - i), line % 4, 0.5, 235, 1, cv2.LINE_AA)
+    return video
+
+
+def loss_after_cut(before: Video, after: Video, random: np.random.Generator) -> float:
+    """In dB of luma, against the same frame at the start of a stream."""
+    width, height = min(before.width, after.width), min(before.height, after.height)
+    clean = after.cropped(width, height).frames(slice(1))
+    samples = np.vstack([before.cropped(width, height).samples[:6], clean.samples])
+    noisy = add_noise(Video(samples, width, height), "10", random)
+    last = slice(-1, None)
+    at_start, after_cut = element()(noisy.frames(last)), element()(noisy).frames(last)
+    return psnr(at_start, clean, False) - psnr(after_cut, clean, False)
+
+
+def check_behavior(cleans: list[Video]) -> None:
+    random = np.random.default_rng(1)
+    print("\n| swfdenoise | measured | target |\n|---|---|---|")
+    for noise in NOISES[:-1]:
+        levels = np.array([through_element(add_noise(clean, noise, random))[1] for clean in cleans])
+        errors = levels / float(noise) - 1
+        print(
+            f"| error of `noise-level`, σ = {noise} | {errors.min():+.0%} to {errors.max():+.0%} "
+            f"| {verdict('within 15%',abs(errors).max() <= 0.15)} |"
+        )
+    for kind in ("text", "bars", "gradients", "text on gradients"):
+        clean = drawn_video(kind)
+        error = np.mean((element()(clean).samples.astype(np.float32) - clean.samples) ** 2)
+        score = 10 * np.log10(255**2 / error) if error else np.inf
+        measured = f"{score:.1f} dB" if error else "unchanged"
+        print(f"| noise-free {kind} | {measured} | {verdict('at least 55 dB',score >= 55)} |")
+    if len(cleans) > 1:
+        loss = max(loss_after_cut(*pair, random) for pair in itertools.permutations(cleans, 2))
+        print(f"| worst loss after a cut | {loss:.2f} dB | {verdict('at most 0.3 dB',loss <= 0.3)} |")
 
 
 def main() -> None:
-    if len(sys.argv) not in (2, 3) or not set(sys.argv[2:]) <= set(NOISES):
+    if len(sys.argv) not in (2, 3) or not set(sys.argv[2:]) <= set(PARTS):
         sys.exit(__doc__)
+    Gst.init(None)
+    if not Gst.ElementFactory.find("swfdenoise"):
+        sys.exit("quality-denoise.py: swfdenoise was not found; set GST_PLUGIN_PATH to build/gst")
     cv2.setNumThreads(1)
     cleans = load_clips(pathlib.Path(sys.argv[1]))
-    for noise in sys.argv[2:] or NOISES:
-        compare(cleans, noise)
+    for part in sys.argv[2:] or PARTS:
+        if part in NOISES:
+            compare(cleans, part)
+        else:
+            check_behavior(cleans)
 
 
 if __name__ == "__main__":
