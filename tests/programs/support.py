@@ -2,6 +2,7 @@
 
 import os
 import pathlib
+import random
 import shlex
 import subprocess
 import tempfile
@@ -34,10 +35,14 @@ class ProgramTest(unittest.TestCase):
     def launch(self, line):
         return self.output_of("gst-launch-1.0", *shlex.split(line))
 
-    def make_clip(self, name, pattern="snow"):
-        """Six frames of 160x120."""
-        self.launch(
-            f"videotestsrc num-buffers=6 pattern={pattern} ! video/x-raw,format=I420,width=160,height=120 "
-            "! jpegenc quality=100 ! matroskamux ! filesink location=made"
-        )
+    def noisy_source(self, sigma):
+        """The start of a launch line: six grey frames of 160x120 with noise."""
+        rand = random.Random(1)
+        samples = bytes(round(rand.gauss(128, sigma)) for _ in range(6 * 160 * 120))
+        (self.folder / "noise.raw").write_bytes(samples)
+        return "filesrc location=noise.raw ! rawvideoparse format=gray8 width=160 height=120 framerate=25/1"
+
+    def make_clip(self, name):
+        """The same as a file, with a sigma of 10."""
+        self.launch(f"{self.noisy_source(10)} ! jpegenc quality=100 ! matroskamux ! filesink location=made")
         return (self.folder / "made").rename(self.folder / name)

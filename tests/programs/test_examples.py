@@ -28,8 +28,8 @@ class Examples(ProgramTest):
         self.assertEqual(re.findall(r"radius (\d+)", output), ["1", "2", "4", "8", "16"])
 
     def test_playbin_runs_its_video_filter(self):
-        output = self.output_of(EXAMPLES / "playbin", self.make_clip("snow.mkv"), "fakesink")
-        self.assertGreater(float(output.split()[-1]), 5)
+        output = self.output_of(EXAMPLES / "playbin", self.make_clip("noise.mkv"), "fakesink")
+        self.assertAlmostEqual(float(output.split()[-1]), 10, delta=2)
 
     def test_playbin_reports_a_missing_file(self):
         run = self.attempt(EXAMPLES / "playbin", "absent.mkv", "fakesink")
@@ -42,14 +42,9 @@ class Examples(ProgramTest):
         )
         self.assertEqual(output, "swfdenoise ran until eos\n")
 
-    def test_python_tells_snow_from_a_clean_picture(self):
-        def levels(pattern):
-            source = f"videotestsrc num-buffers=3 pattern={pattern}"
-            output = self.output_of(sys.executable, ROOT / "examples/noise-level.py", source)
-            return [float(line.split()[-1]) for line in output.splitlines()]
-
-        self.assertEqual([level > 5 for level in levels("snow")], [True] * 3)
-        self.assertEqual([level < 1 for level in levels("smpte100")], [True] * 3)
+    def test_python_reads_the_noise_level(self):
+        output = self.output_of(sys.executable, ROOT / "examples/noise-level.py", self.noisy_source(6))
+        self.assertEqual([round(float(line.split()[-1])) for line in output.splitlines()], [6] * 6)
 
 
 if __name__ == "__main__":
