@@ -19,7 +19,8 @@ struct Case {
 
   std::string options () const
   {
-    return " kernel=" + kernel + " radius=" + std::to_string (radius) + " sigma-range=0.3" +
+    return " kernel=" + kernel + " radius=" + std::to_string (radius) +
+        " sigma-range=" + std::to_string (sigma_range) +
         " sigma-space=" + std::to_string (kernel == "gaussian" ? sigma_gaussian : sigma_bilateral);
   }
 };
@@ -64,6 +65,7 @@ compare_with_opencv (const Case &c)
 static void
 compare_with_itself (const Case &c)
 {
+  BENCH_COMPARE (c.label ("beside memcpy"), ours (c), bench_memcpy (bench_clip ("GRAY8")));
   BENCH_COMPARE (c.label ("two threads"), ours (c, " n-threads=2"), ours (c), 1 / 1.6);
   BENCH_COMPARE (c.label ("swfenhance"),
       bench_element ("swfenhance" + c.options (), bench_clip ("GRAY8")), ours (c), 1.3);
@@ -83,15 +85,16 @@ compare_radii (const Case &base, std::initializer_list<int> radii, const char *f
   }
 }
 
-/* The bilateral kernel's strips are as large at r = 12 as at any, and far quicker. */
+/* The most that a kernel takes: at the largest radius, with three deep channels. */
 static void
-measure_memory (const Case &c)
+measure_memory (const std::string &kernel, int width = 1920, int height = 1080)
 {
+  const Case c = { kernel, 64, 0 };
   std::string label = c.label ("memory, ARGB64, two threads");
 
   if (bench_wants (label))
     bench_memory (label, "swfsmooth" + c.options () + " sigma-space=1000 n-threads=2",
-        bench_clip ("ARGB64"), 32);
+        bench_clip ("ARGB64", width, height), 32);
 }
 
 int
@@ -109,8 +112,10 @@ main (int argc, char **argv)
   compare_radii (median, { 1, 3, 12, 16, 32, 64 });
   compare_radii (median, { 16, 64 }, "GRAY16_LE");
   compare_radii (bilateral, { 3, 16, 32 });
-  for (const Case &c :
-      { Case{ "gaussian", 64, 0 }, Case{ "median", 64, 0 }, Case{ "bilateral", 12, 0 } })
-    measure_memory (c);
+  measure_memory ("gaussian");
+  measure_memory ("median");
+  /* A 1080p frame would take seconds. This one fills a whole strip on each thread, and so takes the
+   * same memory. */
+  measure_memory ("bilateral", 256, 128);
   return 0;
 }
