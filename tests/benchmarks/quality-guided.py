@@ -12,7 +12,8 @@ import skimage.data
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-PAPER = "radius=5 epsilon=0.005 iterations=10 lambda=100"
+PAPER = "radius=5 epsilon=0.005 iterations=10 lambda=100 sigma-range=0"
+TRIM = "swfsmooth kernel=bilateral window=centered radius=5 sigma-space=4 sigma-range=0.08"
 
 
 def source(path: str, frames: Array) -> str:
@@ -56,14 +57,17 @@ def textured_shapes(rng: np.random.Generator) -> Iterator[tuple[str, Array, Arra
         "checks of 3 pixels, ±25": 25 * ((x // 3 + y // 3) % 2 * 2 - 1),
     }.items():
         yield name, clean, to_bytes(clean + texture)
+    faint = 100 + clean / 4
+    yield "steps of only 15 to 30, grain of σ = 4", faint, to_bytes(faint + rng.normal(0, 4, x.shape))
 
 
 def report_texture(rng: np.random.Generator) -> None:
-    print("| PSNR to the clean shapes | input | swfdetexture | centered | paper | paper, centered "
-          "| cv::ximgproc::rollingGuidanceFilter |\n|---|---|---|---|---|---|---|")
+    print("| PSNR to the clean shapes | input | swfdetexture | centered | centered, then bilateral "
+          "| paper | paper, centered | cv::ximgproc::rollingGuidanceFilter |\n" + "|---" * 8 + "|")
     for name, clean, picture in textured_shapes(rng):
         ours = [run(f"swfdetexture {options} window={window}", picture[None])[0]
                 for options in ("", PAPER) for window in ("side", "centered")]
+        ours.insert(2, run(TRIM, ours[1][None])[0])
         peer = cv2.ximgproc.rollingGuidanceFilter(picture, d=11, numOfIter=10)
         scores = [20 * np.log10(255 / rms(result - clean)) for result in (picture, *ours, peer)]
         print(f"| {name} |", " | ".join(f"{score:.1f}" for score in scores), "|")

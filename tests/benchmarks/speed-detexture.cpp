@@ -30,17 +30,23 @@ frame_period ()
 int
 main (int argc, char **argv)
 {
-  const std::string paper = " radius=5 epsilon=0.005 iterations=10 lambda=100";
+  const std::string paper = " radius=5 epsilon=0.005 iterations=10 lambda=100 sigma-range=0";
 
   bench_init (argc, argv);
   BENCH_COMPARE ("720p GRAY8, ten iterations", ours (paper, "GRAY8"), rolling_guidance (), 0.15);
-  BENCH_COMPARE ("the same, AVX2", ours (paper, "GRAY8", "avx2"), rolling_guidance ());
-  BENCH_COMPARE ("the same, portable", ours (paper, "GRAY8", "portable"), rolling_guidance ());
+  BENCH_COMPARE ("720p GRAY8, ten iterations, with the fringe trimmed",
+      ours (" iterations=10", "GRAY8"), rolling_guidance (), 0.15);
+  BENCH_COMPARE (
+      "720p GRAY8, ten iterations, AVX2", ours (paper, "GRAY8", "avx2"), rolling_guidance ());
+  BENCH_COMPARE ("720p GRAY8, ten iterations, portable", ours (paper, "GRAY8", "portable"),
+      rolling_guidance ());
   for (const char *format : { "GRAY8", "I420", "YUY2", "BGRx" })
     BENCH_COMPARE (std::string ("720p defaults, two threads, ") + format,
         ours (" n-threads=2", format), frame_period (), 1);
   BENCH_COMPARE ("720p I420, two threads", ours (" n-threads=2", "I420"), ours ("", "I420"));
-  if (bench_wants ("memory"))
+  if (bench_wants ("memory, 1080p I420"))
+    bench_memory ("memory, 1080p I420, defaults", "swfdetexture", bench_clip ("I420"), 96);
+  if (bench_wants ("memory, 1080p ARGB64"))
     bench_memory ("memory, 1080p ARGB64, r = 64, two threads", "swfdetexture radius=64 n-threads=2",
         bench_clip ("ARGB64"), 96);
   return 0;

@@ -29,15 +29,77 @@ equals_the_plain_statement (void)
     PlainGuidedPass pass = { 5, 0.005, 100, .centered = i == 1, .tolerance = 4 };
 
     for (int n = 1; n <= (i ? 1 : 3); n++) {
-      g_autoptr (SwfFilter) filter =
-          test_filter_new ("detexture", "radius=5 epsilon=0.005 lambda=100 iterations=%d window=%s",
-              n, pass.centered ? "centered" : "side");
+      g_autoptr (SwfFilter) filter = test_filter_new ("detexture",
+          "radius=5 epsilon=0.005 lambda=100 sigma-range=0 iterations=%d window=%s", n,
+          pass.centered ? "centered" : "side");
       TestPicture *out = test_filter_run (filter, in, NULL);
 
       plain_check_guided_pass (pass, in, guide, out);
       test_picture_free (guide);
       guide = out;
     }
+  }
+}
+
+/* One axis of the bilateral filter that trims the fringe, for a sigma of 0.1. */
+static TestPicture *
+plain_trim (const TestPicture *in, int radius, int step_x, int step_y)
+{
+  int width = in->picture.width, height = in->picture.height, n = test_picture_n_components (in);
+  TestPicture *out = test_picture_new (in->layout, width, height);
+
+  for (int c = 0; c < n; c++)
+    TEST_FOR_EACH_SAMPLE (in, c, x, y) {
+      double sum = 0, total = 0;
+
+      for (int i = -radius; i <= radius; i++) {
+        int u = CLAMP (x + i * step_x, 0, width - 1), v = CLAMP (y + i * step_y, 0, height - 1);
+        double distance = 0;
+
+        for (int k = 0; k < n; k++)
+          distance = fmax (
+              distance, fabs (test_picture_get (in, k, u, v) - test_picture_get (in, k, x, y)));
+
+        double range = fmax (1 - pow (distance / (0.1 * test_picture_max (in)), 2) / 5, 0);
+        double weight = pow (range * (1 - pow (i / (radius + 1.0), 2) / 2), 2);
+
+        sum += weight * test_picture_get (in, c, u, v);
+        total += weight;
+      }
+      test_picture_set (out, c, x, y, sum / total);
+    }
+  return out;
+}
+
+static void
+trims_as_the_plain_statement_does (void)
+{
+  static const struct {
+    const char *layout;
+    int width, height, radius;
+  } cases[] = { { "GRAY16_LE", 1100, 3, 5 }, { "ARGB64", 33, 70, 2 }, { "GRAY16_LE", 9, 7, 64 } };
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (TestPicture) in =
+        test_picture_new (test_layout (cases[i].layout), cases[i].width, cases[i].height);
+    g_autoptr (SwfFilter) filter = test_filter_new (
+        "detexture", "iterations=1 lambda=0 epsilon=1e-6 sigma-range=0 radius=%d", cases[i].radius);
+
+    test_picture_fill_random (in, rand);
+
+    g_autoptr (TestPicture) untrimmed = test_filter_run (filter, in, NULL);
+    g_autoptr (TestPicture) columns = plain_trim (untrimmed, cases[i].radius, 0, 1);
+    g_autoptr (TestPicture) expected = plain_trim (columns, cases[i].radius, 1, 0);
+
+    swf_filter_set (filter, "sigma-range", 0.1, NULL);
+
+    g_autoptr (TestPicture) out = test_filter_run (filter, in, NULL);
+
+    for (int c = 0; c < test_picture_n_components (in); c++)
+      TEST_FOR_EACH_SAMPLE (in, c, x, y)
+        g_assert_cmpfloat_with_epsilon (
+            test_picture_get (out, c, x, y), test_picture_get (expected, c, x, y), 6);
   }
 }
 
@@ -72,15 +134,42 @@ comes_closer_to_the_shapes_than_centered_windows (void)
     g_assert_cmpfloat_with_epsilon (test_picture_get (side, 0, 10, y), woven.ground[0], 2.5);
 }
 
+static void
+leaves_no_fringe_of_texture_beside_outlines (void)
+{
+  g_autoptr (TestPicture) in = shapes_paint ("GRAY8", woven, NULL);
+  g_autoptr (TestPicture) clean = shapes_paint_clean ("GRAY8", woven);
+  g_autoptr (TestPicture) paper = run_once ("sigma-range=0", in);
+  g_autoptr (TestPicture) faint = run_once ("sigma-range=1e-30", in);
+
+  g_assert_cmpfloat (test_picture_difference (faint, paper), <=, 1);
+  for (int iterations = 2; iterations <= 10; iterations += 8) {
+    g_autoptr (SwfFilter) filter = test_filter_new ("detexture", "iterations=%d", iterations);
+    g_autoptr (TestPicture) out = test_filter_run (filter, in, NULL);
+
+    g_assert_cmpfloat (shapes_error (out, clean, 0), <, 0.4 * shapes_error (paper, clean, 0));
+  }
+}
+
+static void
+is_the_plain_baseline_with_centered_windows (void)
+{
+  g_autoptr (TestPicture) in = shapes_paint ("GRAY8", woven, NULL);
+  g_autoptr (TestPicture) out = run_once ("window=centered", in);
+  g_autoptr (TestPicture) paper = run_once ("window=centered sigma-range=0", in);
+
+  g_assert_cmpfloat (test_picture_difference (out, paper), ==, 0);
+}
+
 /* The first outline is strong in luma and faint in chroma; the second is in chroma alone. */
 static void
 keeps_color_inside_its_outline (void)
 {
   static const Shapes scenes[] = { { { 60, 120, 134 }, { 190, 136, 120 } },
     { { 120, 80, 180 }, { 120, 170, 90 } } };
-  static const char *const layouts[] = { "I420", "YUY2", "AYUV" };
+  static const char *const layouts[] = { "I420", "YUY2", "AYUV", "RGB" };
 
-  for (int i = 0; i < 6; i++) {
+  for (int i = 0; i < 8; i++) {
     const Shapes *scene = &scenes[i % 2];
     g_autoptr (TestPicture) in = shapes_paint (layouts[i / 2], *scene, NULL);
     g_autoptr (TestPicture) out = run_once ("window=side", in);
@@ -166,9 +255,15 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   test_add_for_each_cpu ("/detexture/equals-the-plain-statement", equals_the_plain_statement);
+  test_add_for_each_cpu (
+      "/detexture/trims-as-the-plain-statement-does", trims_as_the_plain_statement_does);
   g_test_add_func ("/detexture/gives-one-picture-at-every-depth", gives_one_picture_at_every_depth);
   g_test_add_func ("/detexture/comes-closer-to-the-shapes-than-centered-windows",
       comes_closer_to_the_shapes_than_centered_windows);
+  g_test_add_func ("/detexture/leaves-no-fringe-of-texture-beside-outlines",
+      leaves_no_fringe_of_texture_beside_outlines);
+  g_test_add_func ("/detexture/is-the-plain-baseline-with-centered-windows",
+      is_the_plain_baseline_with_centered_windows);
   g_test_add_func ("/detexture/keeps-color-inside-its-outline", keeps_color_inside_its_outline);
   g_test_add_func ("/detexture/does-not-shimmer-in-light-noise", does_not_shimmer_in_light_noise);
   g_test_add_func (

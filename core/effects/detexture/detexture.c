@@ -1,6 +1,7 @@
 /* "detexture" removes texture and keeps outlines, by rolling guidance: a blur wipes out whatever is
  * small, and each iteration then filters the original with the last result as its guide, which
  * brings back the edges that the blur left a trace of. */
+#include "effects/detexture/fringe.h"
 #include "effects/detexture/steady.h"
 #include "effects/effect.h"
 
@@ -29,6 +30,18 @@ blur_radius (const SwfSettings *settings)
 }
 
 static gboolean
+trim_fringe (Detexturer *self, const SwfTask *task, GError **error)
+{
+  const SwfSettings *settings = task->settings;
+
+  if (settings->sigma_range == 0 || settings->window == SWF_WINDOW_CENTERED)
+    return TRUE;
+  swf_planes_swap (&self->result, &self->spare);
+  return swf_fringe ()->trim (task->team, &self->spare.image, &self->result.image, settings->radius,
+      settings->sigma_range, error);
+}
+
+static gboolean
 roll_guidance (Detexturer *self, const SwfTask *task, GError **error)
 {
   const SwfSettings *settings = task->settings;
@@ -42,7 +55,8 @@ roll_guidance (Detexturer *self, const SwfTask *task, GError **error)
     return FALSE;
   for (int i = 0; i < settings->iterations; i++) {
     swf_planes_swap (&self->result, &self->spare);
-    if (!swf_planes_filter (&self->result, task->team, &roll, &self->original, error))
+    if (!swf_planes_filter (&self->result, task->team, &roll, &self->original, error) ||
+        !trim_fringe (self, task, error))
       return FALSE;
   }
   return TRUE;
@@ -95,7 +109,7 @@ static gboolean
 filter_alike (const SwfSettings *a, const SwfSettings *b)
 {
   return a->window == b->window && a->radius == b->radius && a->epsilon == b->epsilon &&
-      a->iterations == b->iterations && a->lambda == b->lambda;
+      a->iterations == b->iterations && a->lambda == b->lambda && a->sigma_range == b->sigma_range;
 }
 
 static gboolean
@@ -131,8 +145,9 @@ clear (gpointer state)
 static int
 reach (const SwfSettings *settings)
 {
-  /* A pass looks two radii away, which subsampling rounds up; chroma takes one pass more. */
-  return blur_radius (settings) + 3 + (settings->iterations + 1) * 2 * (settings->radius + 6);
+  /* An iteration looks three radii away, which subsampling rounds up; chroma takes one pass more.
+   */
+  return blur_radius (settings) + 3 + (settings->iterations + 1) * 3 * (settings->radius + 4);
 }
 
 const SwfEffect swf_detexture_effect = {
@@ -143,11 +158,15 @@ const SwfEffect swf_detexture_effect = {
       SWF_REAL_OPTION (epsilon, "epsilon",
           "Variance that is smoothed over, with samples from 0 to 1", 1e-9, 1000, 0.005),
       SWF_INTEGER_OPTION (
-          iterations, "iterations", "How many times outlines are sharpened again", 1, 32, 3),
+          iterations, "iterations", "How many times outlines are sharpened again", 1, 32, 2),
       SWF_REAL_OPTION (lambda, "lambda",
           "Edge weight above which a pixel is an outline, and gets side windows; lower values keep "
           "fainter outlines, and more texture beside them",
           0, 1e6, 150),
+      SWF_REAL_OPTION (sigma_range, "sigma-range",
+          "Contrast of the texture that is also removed beside outlines, with samples from 0 to 1 "
+          "(0 = none, as in the paper)",
+          0, 1, 0.08),
       SWF_THREADS_OPTION, SWF_END_OF_OPTIONS },
   .state_size = sizeof (Detexturer),
   .process = detexture,
