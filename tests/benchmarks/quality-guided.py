@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 PAPER = "radius=5 epsilon=0.005 iterations=10 lambda=100 sigma-range=0"
-TRIM = "swfsmooth kernel=bilateral window=centered radius=5 sigma-space=4 sigma-range=0.08"
+TRIM = "swfsmooth kernel=bilateral window=centered radius=5 sigma-space=4 sigma-range=0.1"
 
 
 def source(path: str, frames: Array) -> str:

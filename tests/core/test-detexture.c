@@ -41,29 +41,47 @@ equals_the_plain_statement (void)
   }
 }
 
-/* One axis of the bilateral filter that trims the fringe, for a sigma of 0.1. */
+/* The largest squared difference in any component, between a pixel and another. */
+static double
+square_distance (const TestPicture *picture, int x, int y, int dx, int dy)
+{
+  double largest = 0;
+
+  for (int c = 0; c < test_picture_n_components (picture); c++)
+    largest = fmax (largest,
+        fabs (test_picture_get (picture, c, x + dx, y + dy) - test_picture_get (picture, c, x, y)));
+  return largest * largest;
+}
+
+/* Twice the deviation on the smoother side, up to a sigma-range of 0.1. */
+static double
+plain_sigma (const TestPicture *in, int x, int y, int radius, int step_x, int step_y)
+{
+  int n = (radius + 1) / 2;
+  double before = 0, after = 0;
+
+  for (int i = 1; i <= n; i++) {
+    before += square_distance (in, x, y, -i * step_x, -i * step_y) / n;
+    after += square_distance (in, x, y, i * step_x, i * step_y) / n;
+  }
+  return CLAMP (2 * sqrt (fmin (before, after)), 0.01, 0.1 * test_picture_max (in));
+}
+
+/* One axis of the bilateral filter that trims the fringe. */
 static TestPicture *
 plain_trim (const TestPicture *in, int radius, int step_x, int step_y)
 {
-  int width = in->picture.width, height = in->picture.height, n = test_picture_n_components (in);
-  TestPicture *out = test_picture_new (in->layout, width, height);
+  TestPicture *out = test_picture_new (in->layout, in->picture.width, in->picture.height);
 
-  for (int c = 0; c < n; c++)
+  for (int c = 0; c < test_picture_n_components (in); c++)
     TEST_FOR_EACH_SAMPLE (in, c, x, y) {
-      double sum = 0, total = 0;
+      double sum = 0, total = 0, sigma = plain_sigma (in, x, y, radius, step_x, step_y);
 
       for (int i = -radius; i <= radius; i++) {
-        int u = CLAMP (x + i * step_x, 0, width - 1), v = CLAMP (y + i * step_y, 0, height - 1);
-        double distance = 0;
+        double range = 1 - square_distance (in, x, y, i * step_x, i * step_y) / (5 * sigma * sigma);
+        double weight = pow (fmax (range, 0) * (1 - pow (i / (radius + 1.0), 2) / 2), 2);
 
-        for (int k = 0; k < n; k++)
-          distance = fmax (
-              distance, fabs (test_picture_get (in, k, u, v) - test_picture_get (in, k, x, y)));
-
-        double range = fmax (1 - pow (distance / (0.1 * test_picture_max (in)), 2) / 5, 0);
-        double weight = pow (range * (1 - pow (i / (radius + 1.0), 2) / 2), 2);
-
-        sum += weight * test_picture_get (in, c, u, v);
+        sum += weight * test_picture_get (in, c, x + i * step_x, y + i * step_y);
         total += weight;
       }
       test_picture_set (out, c, x, y, sum / total);
@@ -149,6 +167,15 @@ leaves_no_fringe_of_texture_beside_outlines (void)
 
     g_assert_cmpfloat (shapes_error (out, clean, 0), <, 0.4 * shapes_error (paper, clean, 0));
   }
+}
+
+static void
+keeps_a_faint_outline_sharp (void)
+{
+  g_autoptr (TestPicture) in = shapes_paint ("GRAY8", (Shapes){ { 100 }, { 120 } }, NULL);
+  g_autoptr (TestPicture) out = run_once ("lambda=0", in);
+
+  g_assert_cmpfloat (shapes_error (out, in, 0), <, 0.3);
 }
 
 static void
@@ -262,6 +289,7 @@ main (int argc, char **argv)
       comes_closer_to_the_shapes_than_centered_windows);
   g_test_add_func ("/detexture/leaves-no-fringe-of-texture-beside-outlines",
       leaves_no_fringe_of_texture_beside_outlines);
+  g_test_add_func ("/detexture/keeps-a-faint-outline-sharp", keeps_a_faint_outline_sharp);
   g_test_add_func ("/detexture/is-the-plain-baseline-with-centered-windows",
       is_the_plain_baseline_with_centered_windows);
   g_test_add_func ("/detexture/keeps-color-inside-its-outline", keeps_color_inside_its_outline);

@@ -164,9 +164,10 @@ const SwfEffect swf_detexture_effect = {
           "fainter outlines, and more texture beside them",
           0, 1e6, 150),
       SWF_REAL_OPTION (sigma_range, "sigma-range",
-          "Contrast of the texture that is also removed beside outlines, with samples from 0 to 1 "
+          "The most contrast of texture that is also removed beside outlines, with samples from 0 "
+          "to 1 "
           "(0 = none, as in the paper)",
-          0, 1, 0.08),
+          0, 1, 0.1),
       SWF_THREADS_OPTION, SWF_END_OF_OPTIONS },
   .state_size = sizeof (Detexturer),
   .process = detexture,
