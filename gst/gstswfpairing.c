@@ -224,6 +224,23 @@ answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
   return TRUE;
 }
 
+/* A branch that is not complete yet cannot tell its latency. That must not leave the whole pipeline
+ * without one. */
+static GstPadProbeReturn
+ask_latency (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
+{
+  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (probe);
+
+  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
+    return GST_PAD_PROBE_OK;
+
+  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
+
+  if (!peer || !gst_pad_query (peer, query))
+    gst_query_set_latency (query, FALSE, 0, GST_CLOCK_TIME_NONE);
+  return GST_PAD_PROBE_HANDLED;
+}
+
 static gboolean
 activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
 {
@@ -285,6 +302,8 @@ gst_swf_pairing_new (GstPad *pad, GstSwfPairRule rule)
   gst_pad_set_activatemode_function (pad, activate);
   gst_pad_set_link_function (pad, note_link);
   gst_pad_set_unlink_function (pad, note_unlink);
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH, ask_latency, NULL, NULL);
   return self;
 }
 

@@ -86,8 +86,12 @@ main (int argc, char **argv)
   BENCH_COMPARE ("SDR I420", ours (bench_clip ("I420")), ours ());
   BENCH_COMPARE ("SDR YUY2", ours (bench_clip ("YUY2")), ours ());
   BENCH_COMPARE ("two threads", ours (pq (), " n-threads=2"), ours (), 1 / 1.6);
-  if (bench_wants ("memory"))
-    bench_memory (
-        "memory, SDR I420, two threads", "swftonemap n-threads=2", bench_clip ("I420"), 64);
+  if (bench_wants ("memory")) {
+    /* Eight bits, so that the output frame, which is not counted, has the size of the input. */
+    bench_memory ("memory, HLG I420, two threads", "swftonemap n-threads=2",
+        clip ("I420", GST_VIDEO_COLORIMETRY_BT2100_HLG), 64);
+    bench_memory ("memory, paper preset", "swftonemap n-threads=2 kernel=bilateral radius=5",
+        bench_clip ("I420"), 64);
+  }
   return 0;
 }

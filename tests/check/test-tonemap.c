@@ -62,6 +62,7 @@ static const struct {
       "format=I420, colorimetry=bt709, chroma-site=mpeg2" },
   { "format=P010_10LE, colorimetry=bt2100-hlg", NULL, "format=NV12, colorimetry=bt709" },
   { "format=I422_12LE, colorimetry=bt2100-pq", NULL, "format=Y42B, colorimetry=bt709" },
+  { "format=I420_12LE, colorimetry=bt2100-hlg", NULL, "format=I420, colorimetry=bt709" },
   { "format=I420, colorimetry=bt2100-hlg", NULL, "format=I420, colorimetry=bt709" },
   { "format=RGBA64_LE, colorimetry=1:1:1:1", NULL, "format=RGBA, colorimetry=sRGB" },
   { "format=GRAY16_LE, colorimetry=1:0:1:0", NULL, "format=GRAY8, colorimetry=1:3:5:1" },

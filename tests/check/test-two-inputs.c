@@ -103,45 +103,23 @@ output_with (GstVideoInfo guide_info, int guide)
   return check_process (rig.sink, frame_new (0));
 }
 
-static GHashTable *guide_by_output;
-
-static char *
-checksum (GstBuffer *buffer)
-{
-  guint8 bytes[32 * 24];
-
-  fail_unless_equals_int (gst_buffer_extract (buffer, 0, bytes, sizeof bytes), sizeof bytes);
-  return g_compute_checksum_for_data (G_CHECKSUM_MD5, bytes, sizeof bytes);
-}
-
-static void
-learn_outputs (void)
-{
-  guide_by_output = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
-  for (int guide = ITSELF; guide < N_GUIDES; guide++) {
-    g_autoptr (GstBuffer) out = output_with (grey (), guide);
-
-    fail_unless (
-        g_hash_table_insert (guide_by_output, checksum (out), g_memdup2 (&guide, sizeof guide)));
-  }
-}
-
-static void
-forget_outputs (void)
-{
-  g_hash_table_unref (guide_by_output);
-}
-
 static int
 guide_of (GstBuffer *out)
 {
+  static guint8 outputs[1 + N_GUIDES][32 * 24];
+  static int n_known;
+
   fail_unless (out != NULL);
+  for (int i = 0; i <= N_GUIDES; i++) {
+    if (i == n_known) {
+      g_autoptr (GstBuffer) known = output_with (grey (), ITSELF + i);
 
-  g_autofree char *key = checksum (out);
-  const int *guide = g_hash_table_lookup (guide_by_output, key);
-
-  fail_unless (guide != NULL, "the output is that of no guide");
-  return *guide;
+      gst_buffer_extract (known, 0, outputs[n_known++], sizeof *outputs);
+    }
+    if (gst_buffer_memcmp (out, 0, outputs[i], sizeof *outputs) == 0)
+      return ITSELF + i;
+  }
+  ck_abort_msg ("the output is that of no guide");
 }
 
 static int
@@ -494,20 +472,22 @@ assert_in_step (const Player *player, int from, int last)
     fail_unless_equals_int (next_guide (player, i), i % N_GUIDES);
 }
 
-static gboolean
-has_posted (const Player *player, GstMessageType types, GstClockTime timeout)
+/* The next message that is a complaint or the end of a segment. */
+static GstMessageType
+next_message (const Player *player, GstClockTime timeout)
 {
   g_autoptr (GstBus) bus = gst_element_get_bus (player->pipeline);
-  g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (bus, timeout, types);
+  g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (
+      bus, timeout, GST_MESSAGE_ERROR | GST_MESSAGE_WARNING | GST_MESSAGE_SEGMENT_DONE);
 
-  return message != NULL;
+  return message ? GST_MESSAGE_TYPE (message) : GST_MESSAGE_UNKNOWN;
 }
 
 /* A frame that waited in vain would have left a warning. */
 static void
 assert_no_complaint (const Player *player)
 {
-  fail_if (has_posted (player, GST_MESSAGE_ERROR | GST_MESSAGE_WARNING, 0));
+  fail_unless_equals_int (next_message (player, 0), GST_MESSAGE_UNKNOWN);
 }
 
 static void
@@ -546,6 +526,8 @@ static const struct {
   { TEE (""), { 0, 1, 2, 3, 4, 5, 6, 7 } },
   { TEE ("queue ! "), { 0, 1, 2, 3, 4, 5, 6, 7 } },
   { FRAMES (EIGHT " " LIVE), { -1, -1, -1, -1, -1, -1, -1, -1 } },
+  /* This branch cannot tell its latency. */
+  { FRAMES (EIGHT " " LIVE) " videoconvert ! m.guide", { -1, -1, -1, -1, -1, -1, -1, -1 } },
 };
 
 GST_START_TEST (a_pipeline_pairs_every_frame_and_ends_with_sink)
@@ -568,7 +550,7 @@ GST_START_TEST (a_silent_guide_costs_a_recording_one_wait_and_a_warning)
   g_auto (Player) player = player_new (FRAMES (EIGHT) " appsrc format=time ! m.guide");
 
   play (&player);
-  fail_unless (has_posted (&player, GST_MESSAGE_WARNING, 0));
+  fail_unless_equals_int (next_message (&player, 0), GST_MESSAGE_WARNING);
   for (int i = 0; i < 8; i++)
     fail_unless_equals_int (next_guide (&player, i), ITSELF);
   assert_clean_end (&player);
@@ -654,7 +636,7 @@ GST_START_TEST (a_looped_segment_stays_in_step)
   for (int round = 0; round < 3; round++) {
     seek (&player, GST_SEEK_FLAG_SEGMENT | (round ? 0 : GST_SEEK_FLAG_FLUSH), 3, 9);
     assert_in_step (&player, 3, 8);
-    fail_unless (has_posted (&player, GST_MESSAGE_SEGMENT_DONE, TIMEOUT));
+    fail_unless_equals_int (next_message (&player, TIMEOUT), GST_MESSAGE_SEGMENT_DONE);
   }
 }
 GST_END_TEST
@@ -730,7 +712,6 @@ GST_END_TEST
 static void
 add_tests (TCase *tcase)
 {
-  tcase_add_checked_fixture (tcase, learn_outputs, forget_outputs);
   tcase_add_test (tcase, the_output_follows_sink_in_caps_timing_and_metas);
   tcase_add_test (tcase, the_guide_may_change_its_format);
   tcase_add_test (tcase, a_frame_gets_the_newest_guide_that_is_not_later);

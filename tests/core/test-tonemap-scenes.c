@@ -79,6 +79,20 @@ a_step_has_no_halo (void)
   g_assert_cmpfloat (overshoot ("window=centered kernel=box"), >, 10);
 }
 
+/* No side window fits inside the bar. */
+static void
+a_window_bar_stays_as_dark_as_the_room (void)
+{
+  g_autoptr (TestPicture) in = step_new (2, 2000);
+
+  test_pq_fill (in, 68, 0, 6, HEIGHT, 2);
+
+  g_autoptr (TestPicture) out = test_tone_map_once ("", in, "I420");
+
+  for (int x = 68; x < 74; x++)
+    g_assert_cmpfloat_with_epsilon (luma (out, x, 9), luma (out, 0, 0), 1.5);
+}
+
 static void
 a_half_size_base_leaves_no_stairs (void)
 {
@@ -300,6 +314,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   test_add_for_each_cpu ("/tonemap/a-step-has-no-halo", a_step_has_no_halo);
+  g_test_add_func ("/tonemap/a-window-bar-stays-dark", a_window_bar_stays_as_dark_as_the_room);
   test_add_for_each_cpu ("/tonemap/no-stairs", a_half_size_base_leaves_no_stairs);
   g_test_add_func ("/tonemap/range-options-are-in-decades", range_options_are_in_decades);
   g_test_add_func (

@@ -163,7 +163,7 @@ const SwfEffect swf_tonemap_effect = {
           100, 0.3),
       SWF_REAL_OPTION (epsilon, "epsilon",
           "Variance that the guided kernels keep as detail, in log10 of luminance", 1e-6, 1000,
-          0.1),
+          0.04),
       SWF_REAL_OPTION (contrast, "contrast",
           "The most that the bright parts of the picture outshine the dark parts by; less lifts "
           "shadows more",
