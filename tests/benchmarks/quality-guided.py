@@ -117,8 +117,35 @@ def report_depth(rng: np.random.Generator) -> None:
     ]:
         print(f"| {name} | {score:.2f} | {score / peer:.2f} | {target} |")
 
+    holes = scipy.ndimage.binary_dilation(rng.random(truth.shape) < 0.001, np.ones((11, 11)))
+    holed = np.where(holes, 0, np.maximum(noisy, 1))
+    print("\n| the same, with holes of 11×11 | RMSE in the holes | mean error there |\n|---|---|---|")
+    for name, filled in [
+        ("cv::inpaint (Telea)", cv2.inpaint(holed, holes.astype(np.uint8), 3, cv2.INPAINT_TELEA)),
+        ("swfmutual fill-holes=true", ours("fill-holes=true", holed)),
+        ("the same with no guide", run("swfmutual fill-holes=true", holed[None])[0]),
+    ]:
+        errors = (filled - truth)[known & holes]
+        print(f"| {name} | {rms(errors):.2f} | {abs(errors).mean():.2f} |")
+
+
+def report_printing(rng: np.random.Generator) -> None:
+    """Texture that is printed onto a flat surface shows as error beyond that under a blank guide."""
+    color = skimage.data.astronaut()
+    slanted = np.indices(color.shape[:2])[1] / 4 + 64
+    print("\n| RMSE of a flat, slanted surface | guided by a photograph | by a blank picture |\n|---|---|---|")
+    for sigma in (0, 10):
+        depth = to_bytes(slanted + rng.normal(0, sigma, slanted.shape))
+        guides = (color, np.zeros_like(color))
+        for name, results in [
+            ("swfmutual", [run("swfmutual", depth[None], guide[None])[0] for guide in guides]),
+            ("cv::ximgproc::guidedFilter, r = 5, ε = 0.001",
+             [cv2.ximgproc.guidedFilter(guide, depth, 5, 0.001 * 255**2) for guide in guides]),
+        ]:
+            print(f"| σ = {sigma}, {name} |", " | ".join(f"{rms(r - slanted):.2f}" for r in results), "|")
+
 
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    for report in (report_texture, report_shimmer, report_depth):
+    for report in (report_texture, report_shimmer, report_depth, report_printing):
         report(np.random.default_rng(1))

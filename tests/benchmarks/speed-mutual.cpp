@@ -1,6 +1,8 @@
 /* swfmutual at 640×480, beside three calls of OpenCV's guided filter. */
 #include "support/opencv.h"
 
+#include "simd/cpu.h"
+
 #include <gst/check/gstharness.h>
 #include <opencv2/ximgproc/edge_filter.hpp>
 
@@ -62,6 +64,22 @@ on_depth (const std::string &options, const char *format = "GRAY8")
   return ours (options, small_clip (format), small_clip ("RGB"));
 }
 
+/* Nothing runs if this machine lacks the instruction set. */
+static Contender
+on_cpu (SwfCpu cpu, const Contender &element)
+{
+  SwfCpu best = swf_cpu ();
+
+  if (!swf_cpu_force (cpu))
+    return { element.name, nullptr };
+  swf_cpu_force (best);
+  return { element.name, [=] (size_t index) {
+            swf_cpu_force (cpu);
+            element.run (index);
+            swf_cpu_force (best);
+          } };
+}
+
 static Contender
 three_guided_filters (const char *guide_format)
 {
@@ -84,7 +102,12 @@ main (int argc, char **argv)
   const std::string ten = "iterations=10";
 
   bench_init (argc, argv);
-  BENCH_COMPARE ("GRAY8 under RGB, ten iterations", on_depth (ten), three_guided_filters ("RGB"), 1);
+  BENCH_COMPARE (
+      "GRAY8 under RGB, ten iterations", on_depth (ten), three_guided_filters ("RGB"), 1);
+  BENCH_COMPARE ("GRAY8 under RGB, ten iterations, AVX2", on_cpu (SWF_CPU_AVX2, on_depth (ten)),
+      three_guided_filters ("RGB"));
+  BENCH_COMPARE ("GRAY8 under RGB, ten iterations, portable",
+      on_cpu (SWF_CPU_PORTABLE, on_depth (ten)), three_guided_filters ("RGB"));
   BENCH_COMPARE ("GRAY16_LE under RGB, ten iterations", on_depth (ten, "GRAY16_LE"),
       three_guided_filters ("RGB"), 1);
   BENCH_COMPARE ("GRAY8 under GRAY8, ten iterations",

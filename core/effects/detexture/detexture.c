@@ -161,8 +161,8 @@ const SwfEffect swf_detexture_effect = {
           iterations, "iterations", "How many times outlines are sharpened again", 1, 32, 2),
       SWF_REAL_OPTION (lambda, "lambda",
           "Edge weight above which a pixel is an outline, and gets side windows; lower values keep "
-          "fainter outlines, and more texture beside them",
-          0, 1e6, 150),
+          "fainter outlines, and more of a strong texture",
+          0, 1e6, 50),
       SWF_REAL_OPTION (sigma_range, "sigma-range",
           "The most contrast of texture that is also removed beside outlines, with samples from 0 "
           "to 1 "
