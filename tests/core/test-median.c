@@ -1,39 +1,55 @@
+#include "kernels/median/network.h"
 #include "support/plain-cases.h"
 
-/* The sample of rank k, counting from 0: the largest value with at most k samples below it. */
-static int
-select_rank (const int *samples, int n, int k, int max)
+/* A histogram, with the total of every RUN bins so that deep ones are quick to pass through. */
+#define RUN 64
+
+typedef struct {
+  int bins[1 << 16], runs[(1 << 16) / RUN];
+} Histogram;
+
+static void
+count_column (
+    Histogram *histogram, const PlainPlane *plane, PlainWindow window, int x, int y, int sign)
 {
-  int value = 0;
+  for (int dy = window.top; dy <= window.bottom; dy++) {
+    int sample = (int) plain_sample (plane, x, y + dy);
 
-  for (int bit = (max + 1) / 2; bit; bit /= 2) {
-    int n_below = 0;
-
-    for (int i = 0; i < n; i++)
-      n_below += samples[i] < value + bit;
-    if (n_below <= k)
-      value += bit;
+    histogram->bins[sample] += sign;
+    histogram->runs[sample / RUN] += sign;
   }
-  return value;
+}
+
+/* Ranks count from 0. */
+static int
+sample_of_rank (const Histogram *histogram, int rank)
+{
+  int sample = 0;
+
+  for (; rank >= histogram->runs[sample / RUN]; sample += RUN)
+    rank -= histogram->runs[sample / RUN];
+  for (; rank >= histogram->bins[sample]; sample++)
+    rank -= histogram->bins[sample];
+  return sample;
 }
 
 static void
 plain_median (const PlainPlane *plane, PlainWindow window, PlainResult *results)
 {
-  int area = (window.right - window.left + 1) * (window.bottom - window.top + 1);
-  g_autofree int *samples = g_new (int, area);
+  static Histogram histogram; /* empty between rows */
+  int width = window.right - window.left + 1, area = width * (window.bottom - window.top + 1);
 
-  for (int i = 0; i < plane->width * plane->height; i++) {
-    int n = 0;
-
-    for (int dy = window.top; dy <= window.bottom; dy++)
-      for (int dx = window.left; dx <= window.right; dx++)
-        samples[n++] = (int) plain_sample (plane, i % plane->width + dx, i / plane->width + dy);
-
-    int low = select_rank (samples, n, (n - 1) / 2, (int) plane->max);
-    int high = n % 2 ? low : select_rank (samples, n, n / 2, (int) plane->max);
-
-    results[i] = (PlainResult){ low + high, 2 };
+  for (int y = 0; y < plane->height; y++) {
+    for (int x = 1 - width; x < plane->width + width - 1; x++) {
+      if (x < plane->width)
+        count_column (&histogram, plane, window, x + window.right, y, 1);
+      if (x >= 0 && x < plane->width)
+        results[y * plane->width + x] = (PlainResult){
+          sample_of_rank (&histogram, (area - 1) / 2) + sample_of_rank (&histogram, area / 2), 2
+        };
+      if (x >= 0)
+        count_column (&histogram, plane, window, x + window.left, y, -1);
+    }
   }
 }
 
@@ -42,25 +58,35 @@ static const PlainKernel median = { "median", TRUE, plain_median };
 static void
 equals_the_plain_statement (void)
 {
-  plain_check_random (&median, 100, 20);
+  plain_check_random (&median, 100, 32);
 }
 
-/* Every row of a network is wired differently, so the pictures are taller than a network. */
+static void
+check_noise (const char *layout, int width, int height, int radius, const char *window, GRand *rand)
+{
+  g_autoptr (TestPicture) in = test_picture_new (test_layout (layout), width, height);
+  g_autoptr (SwfFilter) filter =
+      test_filter_new ("smooth", "kernel=median n-threads=1 radius=%d window=%s", radius, window);
+
+  for (int c = 0; c < test_picture_n_components (in); c++)
+    TEST_FOR_EACH_SAMPLE (in, c, x, y)
+      test_picture_set (in, c, x, y, g_rand_int_range (rand, 0, test_picture_max (in) + 1));
+  plain_check (&median, filter, in);
+}
+
+/* Every radius has its own networks, in which every row is wired differently. Deep noise has few
+ * equal samples, so that a neighbouring rank does not pass for the middle. */
 static void
 every_network_is_exact (void)
 {
   g_autoptr (GRand) rand = test_rand_new ();
 
-  for (int i = 0; i < 3 * 18; i++) {
-    g_autoptr (TestPicture) in = test_picture_new (test_layout (i % 3 ? "GRAY8" : "Y42B"), 4, 66);
-    g_autoptr (SwfFilter) filter =
-        test_filter_new ("smooth", "kernel=median n-threads=1 radius=%d window=%s", 1 + i / 3,
-            i % 3 == 2 ? "centered" : "side");
+  for (int radius = 1; radius <= MEDIAN_MAX_NETWORK_RADIUS + 1; radius++) {
+    int width = radius + 4, height = MEDIAN_NETWORK_ROWS + 2;
 
-    for (int c = 0; c < test_picture_n_components (in); c++)
-      TEST_FOR_EACH_SAMPLE (in, c, x, y)
-        test_picture_set (in, c, x, y, g_rand_int_range (rand, 0, 256));
-    plain_check (&median, filter, in);
+    check_noise ("Y42B", width, height, radius, "side", rand);
+    check_noise ("Y42B", width, height, radius, "centered", rand);
+    check_noise ("I422_10LE", width, height, radius, radius % 2 ? "side" : "centered", rand);
   }
 }
 
@@ -68,11 +94,11 @@ static void
 is_exact_at_large_radii (void)
 {
   static const PlainCase cases[] = {
-    { "GRAY8", 9, 7, "smooth", "radius=64" },
-    { "GRAY16_LE", 7, 9, "smooth", "radius=64 window=centered" },
-    { "GRAY16_LE", 20, 10, "enhance", "radius=33" },
-    { "I422_10LE", 8, 8, "smooth", "radius=41" },
-    { "ARGB64", 10, 8, "smooth", "radius=25" },
+    { "GRAY8", 70, 40, "smooth", "radius=64" },
+    { "GRAY16_LE", 40, 70, "smooth", "radius=64 window=centered" },
+    { "GRAY16_LE", 40, 20, "enhance", "radius=33" },
+    { "I422_10LE", 30, 30, "smooth", "radius=41" },
+    { "ARGB64", 30, 20, "smooth", "radius=25" },
   };
 
   plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 3);
@@ -83,9 +109,9 @@ leaves_no_seam_between_tiles (void)
 {
   static const PlainCase cases[] = {
     { "NV12", 1030, 3, "smooth", "radius=2" },
-    { "GRAY16_LE", 520, 70, "enhance", "radius=1" },
-    { "GRAY8", 520, 2, "smooth", "radius=25" },
-    { "GRAY16_LE", 70, 70, "smooth", "radius=13" },
+    { "GRAY16_LE", 520, 70, "enhance", "radius=1 n-threads=1" },
+    { "GRAY8", 520, 2, "smooth", "radius=29" },
+    { "GRAY16_LE", 70, 70, "smooth", "radius=19 n-threads=1" },
     { "GRAY8", 130, 2, "smooth", "radius=41" },
     { "GRAY8", 2, 130, "smooth", "radius=41 n-threads=1" },
   };

@@ -1,61 +1,52 @@
 /* Windows one below the other share most of their rows. The rows that a group has in common are
- * sorted once, and the samples that can no longer be in the middle are dropped. Each half of the
+ * sorted once, and the blocks that can no longer be in the middle are dropped. Each half of the
  * group then merges in the rows that it adds, and so on down to single windows. */
 #include "kernels/median/graph.h"
 
-/* A value below all samples, which costs no comparison. */
-#define LOWEST (-1)
-
-/* Values in rising order. */
-typedef struct {
-  const int *values;
-  int n;
-} List;
-
 typedef struct {
   MedianGraph *graph;
-  GPtrArray *storage; /* of the lists */
-  GHashTable *sorted; /* the rectangles that are sorted already */
+  GHashTable *sorted; /* the blocks of the rectangles that are sorted already */
   MedianShape shape;
   int width, height;
 } Builder;
 
-/* What is left of some rows of a window. */
-typedef struct {
-  List list;
-  int n_rows, n_dropped_below;
-} Core;
+/* The narrowest shape gets whole blocks, which the wider one shares. */
+static MedianCuts
+cut_row (const MedianShapes *shapes)
+{
+  int narrow = shapes->sizes[0].width, wide = 2 * shapes->radius_x + 1;
+  int n_narrow = (narrow + MEDIAN_MAX_BLOCK_SIZE - 1) / MEDIAN_MAX_BLOCK_SIZE;
+  MedianCuts cuts = { (narrow + n_narrow - 1) / n_narrow };
+
+  for (int x = 0; x < wide;) {
+    x = MIN (x + cuts.block_size, x < narrow ? narrow : wide);
+    cuts.starts[++cuts.n_blocks] = x;
+  }
+  return cuts;
+}
 
 static int *
-new_values (Builder *builder, int n)
+new_blocks (MedianGraph *graph, int n)
 {
-  int *values = g_new (int, n);
+  int *blocks = g_new (int, n);
 
-  g_ptr_array_add (builder->storage, values);
-  return values;
+  g_ptr_array_add (graph->storage, blocks);
+  return blocks;
 }
 
 static void
-compare (GArray *nodes, int a, int b, int *min, int *max)
+exchange (GArray *nodes, int a, int b, int *low, int *high)
 {
-  if (a == LOWEST || b == LOWEST) {
-    *min = LOWEST;
-    *max = MAX (a, b);
-    return;
-  }
+  int row_a = g_array_index (nodes, MedianNode, a / 2).row;
+  int row_b = g_array_index (nodes, MedianNode, b / 2).row;
+  MedianNode node = { a, b, MAX (row_a, row_b) };
 
-  MedianNode from_a = g_array_index (nodes, MedianNode, a / 2);
-  MedianNode from_b = g_array_index (nodes, MedianNode, b / 2);
-  MedianNode node = { a, b, MAX (from_a.row, from_b.row), 0 };
-
-  node.depth = 1 +
-      MAX (from_a.row == node.row ? from_a.depth : 0, from_b.row == node.row ? from_b.depth : 0);
-  *min = 2 * (int) nodes->len;
-  *max = *min + 1;
+  *low = 2 * (int) nodes->len;
+  *high = *low + 1;
   g_array_append_val (nodes, node);
 }
 
-/* Batcher's odd-even merge of every `step`th value. `spare` holds 2 (n_a + n_b) + 32 values. */
+/* Batcher's odd-even merge of every `step`th block. `spare` holds 2 (n_a + n_b) + 32 blocks. */
 static void
 merge_strided (
     GArray *nodes, const int *a, int n_a, const int *b, int n_b, int step, int *out, int *spare)
@@ -66,7 +57,7 @@ merge_strided (
     return;
   }
   if (n_a == 1 && n_b == 1) {
-    compare (nodes, *a, *b, &out[0], &out[1]);
+    exchange (nodes, *a, *b, &out[0], &out[1]);
     return;
   }
 
@@ -79,76 +70,85 @@ merge_strided (
   out[0] = even[0];
   for (int i = 0; 2 * i + 1 < n_a + n_b; i++) {
     if (i < n_odd && i + 1 < n_even)
-      compare (nodes, odd[i], even[i + 1], &out[2 * i + 1], &out[2 * i + 2]);
+      exchange (nodes, odd[i], even[i + 1], &out[2 * i + 1], &out[2 * i + 2]);
     else
       out[2 * i + 1] = i < n_odd ? odd[i] : even[i + 1];
   }
 }
 
-static List
-merge (Builder *builder, List a, List b)
+static MedianList
+merge (MedianGraph *graph, MedianList a, MedianList b)
 {
-  int n = a.n + b.n, *values = new_values (builder, n);
-  g_autofree int *spare = g_new0 (int, 2 * n + 32);
+  int n_a = median_count_blocks (&graph->cuts, a.n_samples);
+  int n_b = median_count_blocks (&graph->cuts, b.n_samples);
+  int *blocks = new_blocks (graph, n_a + n_b);
+  g_autofree int *spare = g_new0 (int, 2 * (n_a + n_b) + 32);
 
-  merge_strided (builder->graph->nodes, a.values, a.n, b.values, b.n, 1, values, spare);
-  return (List){ values, n };
+  merge_strided (graph->nodes, a.blocks, n_a, b.blocks, n_b, 1, blocks, spare);
+  return (MedianList){ blocks, a.first_rank + b.first_rank, a.n_samples + b.n_samples };
 }
 
-/* The same result, but ranks 2i and 2i + 1 come from one last comparison, rather than 2i - 1 and
- * 2i. Two middle values then cost no more than one. */
-static List
-merge_shifted (Builder *builder, List a, List b)
+/* Where to cut a length in two. Powers of two are the parts that other windows need anyway. */
+static int
+first_part (int length)
 {
-  int *padded = new_values (builder, a.n + 1);
-
-  for (int i = 0; i <= a.n; i++)
-    padded[i] = i ? a.values[i - 1] : LOWEST;
-  return (List){ merge (builder, (List){ padded, a.n + 1 }, b).values + 1, a.n + b.n };
+  return 1 << (g_bit_storage (length - 1) - 1);
 }
 
-static List
+/* x and width count blocks. */
+static MedianList
 sort_rectangle (Builder *builder, int x, int y, int width, int height)
 {
+  MedianGraph *graph = builder->graph;
+  const MedianCuts *cuts = &graph->cuts;
   gpointer key = GUINT_TO_POINTER ((guint) x << 24 | y << 16 | width << 8 | height);
-  List list = { g_hash_table_lookup (builder->sorted, key), width * height };
+  MedianList list = { g_hash_table_lookup (builder->sorted, key), 0,
+    (cuts->starts[x + width] - cuts->starts[x]) * height };
 
-  if (list.values)
+  if (list.blocks)
     return list;
   if (height > 1) {
-    /* Parts that are powers of two are the ones that groups of windows need anyway. */
-    int upper = 1 << (g_bit_storage (height - 1) - 1);
+    int upper = first_part (height);
 
     list = sort_rectangle (builder, x, y, width, upper);
-    list = merge (builder, list, sort_rectangle (builder, x, y + upper, width, height - upper));
+    list = merge (graph, list, sort_rectangle (builder, x, y + upper, width, height - upper));
   } else if (width > 1) {
     int left = (width + 1) / 2;
 
     list = sort_rectangle (builder, x, y, left, 1);
-    list = merge (builder, list, sort_rectangle (builder, x + left, y, width - left, 1));
+    list = merge (graph, list, sort_rectangle (builder, x + left, y, width - left, 1));
   } else {
-    int *sample = new_values (builder, 1);
+    int *block = new_blocks (graph, 1);
 
-    *sample = 2 * (y * builder->graph->n_columns + x);
-    list.values = sample;
+    *block = 2 * (y * cuts->n_blocks + x);
+    list.blocks = block;
   }
-  g_hash_table_insert (builder->sorted, key, (gpointer) list.values);
+  g_hash_table_insert (builder->sorted, key, (gpointer) list.blocks);
   return list;
 }
 
-static Core
-add_rows (Builder *builder, Core core, int y, int n_rows)
+static MedianList
+sort_rows (Builder *builder, int y, int n_rows)
 {
-  List added = sort_rectangle (builder, 0, y, builder->width, n_rows);
-  int area = builder->width * builder->height;
-  int n_to_come = area - builder->width * (core.n_rows + n_rows);
-  int first = MAX ((area - 1) / 2 - core.n_dropped_below - n_to_come, 0);
-  int last = MIN (area / 2 - core.n_dropped_below, core.list.n + added.n - 1);
-  List all = first % 2 == 0 && last == first + 1 ? merge_shifted (builder, core.list, added)
-                                                 : merge (builder, core.list, added);
+  const MedianCuts *cuts = &builder->graph->cuts;
+  int n_blocks = 1;
 
-  return (Core){ { all.values + first, last - first + 1 }, core.n_rows + n_rows,
-    core.n_dropped_below + first };
+  while (cuts->starts[n_blocks] < builder->width)
+    n_blocks++;
+  return sort_rectangle (builder, 0, y, n_blocks, n_rows);
+}
+
+/* Keeps the blocks that could hold a middle sample once the other rows are added. */
+static MedianList
+drop_outer_blocks (const Builder *builder, MedianList list, int n_rows_to_come)
+{
+  int area = builder->width * builder->height, block_size = builder->graph->cuts.block_size;
+  int lowest = (area - 1) / 2 - n_rows_to_come * builder->width;
+  int n_dropped = MAX (lowest - list.first_rank, 0) / block_size;
+  int first_rank = list.first_rank + n_dropped * block_size;
+  int end = MIN (list.first_rank + list.n_samples, area / 2 + 1);
+
+  return (MedianList){ list.blocks + n_dropped, first_rank, end - first_rank };
 }
 
 /* The first row of window number `window`. */
@@ -158,19 +158,22 @@ top_row (const Builder *builder, int window)
   return window + 2 * builder->graph->shapes.radius_y + 1 - builder->height;
 }
 
-/* `core` is of the rows that the n windows from `first` on share. */
+/* `shared` is of the rows that the n windows from `first` on have in common. */
 static void
-finish_group (Builder *builder, Core core, int first, int n)
+finish_group (Builder *builder, MedianList shared, int first, int n)
 {
-  int top = top_row (builder, first), half = n / 2;
+  int half = n / 2;
 
-  if (n == 1) {
-    builder->graph->middles[first][builder->shape][0] = core.list.values[0];
-    builder->graph->middles[first][builder->shape][1] = core.list.values[core.list.n - 1];
-    return;
+  shared = drop_outer_blocks (builder, shared, n - 1);
+  for (int i = 0; i < 2; i++) {
+    int y = top_row (builder, first) + (i ? builder->height : half - 1);
+    MedianList added = sort_rows (builder, y, half);
+
+    if (half == 1)
+      builder->graph->windows[first + i][builder->shape] = (MedianWindow){ added, shared };
+    else
+      finish_group (builder, merge (builder->graph, shared, added), first + i * half, half);
   }
-  finish_group (builder, add_rows (builder, core, top + half - 1, half), first, half);
-  finish_group (builder, add_rows (builder, core, top + builder->height, half), first + half, half);
 }
 
 static void
@@ -180,29 +183,36 @@ add_shape (Builder *builder, MedianShape shape)
   builder->width = builder->graph->shapes.sizes[shape].width;
   builder->height = builder->graph->shapes.sizes[shape].height;
 
-  int n = 1 << (g_bit_storage (builder->height) - 1);
+  int n = first_part (builder->height + 1);
 
-  for (int first = 0; first < MEDIAN_NETWORK_ROWS; first += n) {
-    Core core = add_rows (
-        builder, (Core){ { NULL } }, top_row (builder, first + n - 1), builder->height - n + 1);
+  for (int first = 0; first < MEDIAN_NETWORK_ROWS; first += n)
+    finish_group (builder,
+        sort_rows (builder, top_row (builder, first + n - 1), builder->height - n + 1), first, n);
+}
 
-    finish_group (builder, core, first, n);
-  }
+MedianGraph *
+swf_median_graph_new (const MedianShapes *shapes)
+{
+  MedianGraph *graph = g_new0 (MedianGraph, 1);
+  g_autoptr (GHashTable) sorted = g_hash_table_new (NULL, NULL);
+  Builder builder = { graph, sorted };
+
+  graph->shapes = *shapes;
+  graph->cuts = cut_row (shapes);
+  graph->n_rows = MEDIAN_NETWORK_ROWS + 2 * shapes->radius_y;
+  graph->nodes = g_array_new (FALSE, FALSE, sizeof (MedianNode));
+  graph->storage = g_ptr_array_new_with_free_func (g_free);
+  for (int i = 0; i < graph->n_rows * graph->cuts.n_blocks; i++)
+    g_array_append_vals (graph->nodes, &(MedianNode){ .row = i / graph->cuts.n_blocks }, 1);
+  for (int shape = 0; shape < shapes->n_shapes; shape++)
+    add_shape (&builder, shape);
+  return graph;
 }
 
 void
-swf_median_graph_build (MedianGraph *graph, const MedianShapes *shapes)
+swf_median_graph_free (MedianGraph *graph)
 {
-  g_autoptr (GPtrArray) storage = g_ptr_array_new_with_free_func (g_free);
-  g_autoptr (GHashTable) sorted = g_hash_table_new (NULL, NULL);
-  Builder builder = { graph, storage, sorted };
-
-  graph->shapes = *shapes;
-  graph->n_rows = MEDIAN_NETWORK_ROWS + 2 * shapes->radius_y;
-  graph->n_columns = 2 * shapes->radius_x + 1;
-  graph->nodes = g_array_new (FALSE, FALSE, sizeof (MedianNode));
-  for (int i = 0; i < graph->n_rows * graph->n_columns; i++)
-    g_array_append_vals (graph->nodes, &(MedianNode){ .row = i / graph->n_columns }, 1);
-  for (int shape = 0; shape < shapes->n_shapes; shape++)
-    add_shape (&builder, shape);
+  g_array_unref (graph->nodes);
+  g_ptr_array_unref (graph->storage);
+  g_free (graph);
 }

@@ -29,7 +29,7 @@ static gboolean
 network_is_quicker (const SwfKernelJob *job)
 {
   return MAX (job->radius_x, job->radius_y) <= MEDIAN_MAX_NETWORK_RADIUS &&
-      job->radius_x * job->radius_y <= (job->in->depth == 8 ? 17 * 17 : 13 * 13);
+      job->radius_x * job->radius_y <= (job->in->depth == 8 ? 26 * 26 : 18 * 18);
 }
 
 static void
@@ -43,7 +43,7 @@ lay_out (Median *self, const SwfKernelJob *job, SwfArena *arena)
   self->strip_width = TILE_WIDTH - self->spread_x;
   if (network_is_quicker (job)) {
     self->network = swf_median_network (job->window, job->radius_x, job->radius_y);
-    self->slots = swf_arena_take (arena, (gsize) self->network->n_slots * SLOT_SIZE);
+    self->slots = swf_arena_take (arena, self->network->n_slots * sizeof (Slot));
     self->sample_size = swf_sample_size (job->in->depth);
     self->tile_rows = MEDIAN_NETWORK_ROWS;
   } else {
@@ -68,10 +68,12 @@ lay_out (Median *self, const SwfKernelJob *job, SwfArena *arena)
 static __attribute__ ((noinline)) void
 sort_slot (const Median *self, const MedianTile *tile, int x)
 {
+  Sorter sorter = { self->network, &self->shapes, self->slots };
+
   if (self->sample_size == 1)
-    sort_columns (self->slots, self->network, &self->shapes, tile, x, 1);
+    sort_columns (sorter, tile, x, 1);
   else
-    sort_columns (self->slots, self->network, &self->shapes, tile, x, 2);
+    sort_columns (sorter, tile, x, 2);
 }
 
 /* Finds the medians of the windows whose bottom rows are `bottoms`, for a strip. They are kept in
@@ -81,7 +83,7 @@ find_medians (const Median *self, int c, int x, int width, SwfBand bottoms)
 {
   const SwfChannel *in = &self->job->in[c];
   int radius_x = self->shapes.radius_x, radius_y = self->shapes.radius_y;
-  int n_lanes = self->network ? SLOT_SIZE / self->sample_size : 0;
+  int n_lanes = self->network ? (int) sizeof (Slot) / self->sample_size : 0;
   MedianTile tile = { (int) swf_round_up (width + self->spread_x, MAX (n_lanes, SWF_ALIGN)),
     bottoms.bottom - bottoms.top, self->in_floats, self->samples.rows, self->samples.stride };
 
@@ -197,4 +199,4 @@ filter_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
 /* A band starts with two radii of rows to sort, and one of medians that its own rows do not give.
  */
 const SwfKernelFuncs SWF_CPU_SYMBOL (
-    swf_median_kernel) = { scratch_size, filter_band, .extra_overhead = 1 };
+    swf_median_kernel) = { scratch_size, filter_band, .extra_overhead = 2 };

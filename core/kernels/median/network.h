@@ -1,29 +1,39 @@
-/* Selection networks that find the medians of a column of windows, a row of samples at a time. */
+/* Selection networks that find the medians of a column of windows, a row of samples at a time.
+ *
+ * A network moves blocks: sorted runs of samples, few enough that two are merged in registers.
+ * Samples are kept in numbered slots, and a block is known by the first of its slots. */
 #pragma once
 
 #include "kernels/median/shapes.h"
 
 /* A network serves this many windows, one below the other. */
 #define MEDIAN_NETWORK_ROWS 64
-#define MEDIAN_MAX_NETWORK_RADIUS 24
+#define MEDIAN_MAX_NETWORK_RADIUS 28
+#define MEDIAN_MAX_BLOCK_SIZE 8
+#define MEDIAN_MAX_ROW_BLOCKS (2 * (MEDIAN_MAX_NETWORK_RADIUS / MEDIAN_MAX_BLOCK_SIZE + 1))
 
-/* Values are kept in numbered slots. An exchange reads two, then writes two. */
-typedef struct {
-  guint16 a, b, min, max;
-} MedianExchange;
+/* The caller fills the first two slots with the least and the greatest value. Results that nothing
+ * reads go to the block after them. */
+enum { MEDIAN_LEAST_SLOT, MEDIAN_GREATEST_SLOT, MEDIAN_WASTE_SLOT };
 
-/* Step i puts the 2 × radius_x + 1 samples of row i in the first slots, and makes its exchanges.
- * From step 2 × radius_y on, the windows that end on that row then have their two middle samples in
- * `middles`. */
+/* How a row of 2 × radius_x + 1 samples is cut into blocks. */
 typedef struct {
-  int n_exchanges;
-  guint16 middles[MEDIAN_N_SHAPES][2];
-} MedianStep;
+  int block_size, n_blocks;
+  /* Block i has the columns from starts[i] up to the next start. The greatest value fills it up. */
+  int starts[MEDIAN_MAX_ROW_BLOCKS + 1];
+} MedianCuts;
 
+/* Step i takes row i. Its part of `program` is, in turn:
+ * - the slot for each block of the row;
+ * - the number of exchanges, and four slots for each: of two blocks to merge, and for the lower and
+ *   the upper half of the result, which may replace them;
+ * - from step 2 × radius_y on, for each shape's window that ends on this row: the slots of one of
+ *   its rows, falling; then width + 2 slots of the rest of it, rising, such that the window's
+ * middle samples have ranks `width` and `width` + 1 among all these. */
 typedef struct {
+  MedianCuts cuts;
   int n_slots;
-  MedianStep steps[MEDIAN_NETWORK_ROWS + 2 * MEDIAN_MAX_NETWORK_RADIUS];
-  MedianExchange exchanges[]; /* of all steps in turn */
+  guint16 program[];
 } MedianNetwork;
 
 /* Builds the network at the first call, from any thread, and keeps it for the process. */
