@@ -97,3 +97,40 @@ v_spline (const SwfSpline *spline, VF32 position)
 
   return v_spline_piece (spline, piece, position - v_to_f32 (piece));
 }
+
+/* Stores where the piece of each position lies in by_piece, in bytes, for v_spline_stored (). */
+V_INLINE void
+v_store_spline_offsets (guint32 *offsets, VF32 position)
+{
+  v_store_u32 (offsets, (VU32) v_trunc_i32 (position) << 4);
+}
+
+/* As v_spline (), but quicker where pieces are fetched lane by lane, if an earlier loop has stored
+ * the offsets. They are volatile so that each is loaded, and not taken out of a vector. */
+V_INLINE VF32
+v_spline_stored (const SwfSpline *spline, const guint32 *offsets, VF32 position)
+{
+  VI32 piece = (VI32) v_load_u32 (offsets) >> 4;
+  VF32 t = position - v_to_f32 (piece);
+
+#if defined(SWF_BUILD_AVX2)
+  const volatile guint32 *at = offsets;
+  const char *table = (const char *) spline->by_piece;
+  VF32 p[4];
+
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; i++)
+    p[i] =
+        _mm256_loadu2_m128 ((const float *) (table + at[i + 4]), (const float *) (table + at[i]));
+
+  /* Powers 0 and 1, and powers 2 and 3, of two lanes each: one step of Estrin's scheme. */
+  VF32 a = _mm256_shuffle_ps (p[0], p[1], 0xdd) * _mm256_unpacklo_ps (t, t) +
+      _mm256_shuffle_ps (p[0], p[1], 0x88);
+  VF32 b = _mm256_shuffle_ps (p[2], p[3], 0xdd) * _mm256_unpackhi_ps (t, t) +
+      _mm256_shuffle_ps (p[2], p[3], 0x88);
+
+  return _mm256_shuffle_ps (a, b, 0xdd) * (t * t) + _mm256_shuffle_ps (a, b, 0x88);
+#else
+  return v_spline_piece (spline, piece, t);
+#endif
+}

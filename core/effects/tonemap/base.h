@@ -109,6 +109,8 @@ find_gain (Run *restrict run, const SwfToneJob *restrict job, int y)
     prefetch_span (&job->base, run->x, y + PREFETCH_ROWS, run->n);
   }
   for (WHOLE_VECTORS (i, run->n))
-    v_store_f32 (run->gain + i,
-        v_spline (&job->gain, v_clamp_f32 (v_load_f32 (run->gain + i) * unit, 0, V_SPLINE_END)));
+    note_position (
+        run, run->gain, 0, i, v_clamp_f32 (v_load_f32 (run->gain + i) * unit, 0, V_SPLINE_END));
+  for (WHOLE_VECTORS (i, run->n))
+    v_store_f32 (run->gain + i, curve_at (run, &job->gain, run->gain, 0, i));
 }

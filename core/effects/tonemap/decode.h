@@ -19,6 +19,21 @@ stops_above_black (Rgb light, const float weights[3])
   return v_to_f32 (exponent (bounded)) + t * (1.4229f + t * (-0.5821f + t * 0.1592f));
 }
 
+/* A curve is followed in two loops. Most instruction sets fetch its pieces lane by lane, which is
+ * quick only if their places are in memory well before. `position` is 0 to V_SPLINE_END. */
+V_INLINE void
+note_position (Run *run, float *positions, int c, int i, VF32 position)
+{
+  v_store_f32 (positions + i, position);
+  v_store_spline_offsets (run->pieces[c] + i, position);
+}
+
+V_INLINE VF32
+curve_at (const Run *run, const SwfSpline *curve, const float *positions, int c, int i)
+{
+  return v_spline_stored (curve, run->pieces[c] + i, v_load_f32 (positions + i));
+}
+
 V_INLINE void
 expose_radiance (Run *run, int n_channels, float exposure)
 {
@@ -29,12 +44,11 @@ expose_radiance (Run *run, int n_channels, float exposure)
 }
 
 V_INLINE void
-decode_signal (
-    Run *run, const SwfToneColor *color, int c, int i, VF32 position, gboolean keep_excess)
+note_signal (Run *run, int c, int i, VF32 position, gboolean keep_excess)
 {
   VF32 inside = v_clamp_f32 (position, 0, V_SPLINE_END);
 
-  v_store_f32 (run->light[c] + i, v_spline (&color->decode, inside) * inside + color->black);
+  note_position (run, run->light[c], c, i, inside);
   if (keep_excess)
     v_store_f32 (run->excess[c] + i, position - inside);
 }
@@ -49,24 +63,31 @@ decode_samples (
     Rgb samples = load_rgb ((float *) run->samples, i);
 
     if (n_channels == 1) {
-      decode_signal (
-          run, color, 0, i, samples.r * from->factor[0][0] + from->offset[0], keep_excess);
+      note_signal (run, 0, i, samples.r * from->factor[0][0] + from->offset[0], keep_excess);
     } else {
       Rgb position = transform (samples, from);
 
-      decode_signal (run, color, 0, i, position.r, keep_excess);
-      decode_signal (run, color, 1, i, position.g, keep_excess);
-      decode_signal (run, color, 2, i, position.b, keep_excess);
+      note_signal (run, 0, i, position.r, keep_excess);
+      note_signal (run, 1, i, position.g, keep_excess);
+      note_signal (run, 2, i, position.b, keep_excess);
     }
   }
+  for (int c = 0; c < n_channels; c++)
+    for (WHOLE_VECTORS (i, run->n))
+      v_store_f32 (run->light[c] + i,
+          curve_at (run, &color->decode, run->light[c], c, i) * v_load_f32 (run->light[c] + i) +
+              color->black);
 }
 
 V_INLINE void
 apply_system_gamma (Run *restrict run, const SwfToneColor *restrict color)
 {
+  for (WHOLE_VECTORS (i, run->n))
+    note_position (run, run->gain, 0, i,
+        stops_above_black (load_rgb ((float *) run->light, i), color->in_weights));
   for (WHOLE_VECTORS (i, run->n)) {
     Rgb light = load_rgb ((float *) run->light, i);
-    VF32 gain = v_spline (&color->system_gain, stops_above_black (light, color->in_weights));
+    VF32 gain = curve_at (run, &color->system_gain, run->gain, 0, i);
 
     store_rgb (run->light, i, (Rgb){ light.r * gain, light.g * gain, light.b * gain });
   }

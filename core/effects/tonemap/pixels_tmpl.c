@@ -47,24 +47,34 @@ apply_gain (Run *restrict run, float peak)
   }
 }
 
-V_INLINE VF32
-encode_light (const SwfToneColor *color, VF32 light)
+/* Turns one channel of run->light into its signal. */
+V_INLINE void
+encode_light (Run *restrict run, const SwfToneColor *restrict color, int c)
 {
-  if (color->linear_out)
-    return v_clamp_f32 (light, 0, 1);
+  float *light = run->light[c];
 
-  VF32 bounded = v_clamp_f32 (light, SWF_TONE_DIMMEST, 1);
-
-  return v_spline_piece (
-      &color->encode, exponent (bounded) + (SWF_SPLINE_PIECES - 1), mantissa (bounded));
+  if (color->linear_out) {
+    for (WHOLE_VECTORS (i, run->n))
+      v_store_f32 (light + i, v_clamp_f32 (v_load_f32 (light + i), 0, 1));
+    return;
+  }
+  for (WHOLE_VECTORS (i, run->n))
+    note_position (run, light, c, i,
+        octaves_above (
+            v_clamp_f32 (v_load_f32 (light + i), SWF_TONE_DIMMEST, 1), SWF_TONE_DIMMEST));
+  for (WHOLE_VECTORS (i, run->n))
+    v_store_f32 (light + i, curve_at (run, &color->encode, light, c, i));
 }
 
 V_INLINE void
 encode_grey (Run *restrict run, const SwfToneColor *restrict color, float excess)
 {
+  for (WHOLE_VECTORS (i, run->n))
+    v_store_f32 (
+        run->light[0] + i, weigh (load_rgb ((float *) run->light, i), color->out_weights, 0));
+  encode_light (run, color, 0);
   for (WHOLE_VECTORS (i, run->n)) {
-    VF32 signal =
-        encode_light (color, weigh (load_rgb ((float *) run->light, i), color->out_weights, 0));
+    VF32 signal = v_load_f32 (run->light[0] + i);
 
     if (excess > 0)
       signal += v_load_f32 (run->excess[0] + i) * excess;
@@ -77,10 +87,10 @@ V_INLINE void
 encode_color (
     Run *restrict run, const SwfToneColor *restrict color, float excess, gboolean add_chroma)
 {
+  for (int c = 0; c < 3; c++)
+    encode_light (run, color, c);
   for (WHOLE_VECTORS (i, run->n)) {
-    Rgb light = load_rgb ((float *) run->light, i), beyond = load_rgb ((float *) run->excess, i);
-    Rgb signal = { encode_light (color, light.r), encode_light (color, light.g),
-      encode_light (color, light.b) };
+    Rgb signal = load_rgb ((float *) run->light, i), beyond = load_rgb ((float *) run->excess, i);
 
     if (excess > 0)
       signal = (Rgb){ signal.r + beyond.r * excess, signal.g + beyond.g * excess,

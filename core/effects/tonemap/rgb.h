@@ -60,3 +60,10 @@ exponent (VF32 value)
 {
   return ((VI32) value - BITS_OF_ONE) >> MANTISSA_BITS;
 }
+
+/* The exponent plus the mantissa, counted from the power of two `lowest`. */
+V_INLINE VF32
+octaves_above (VF32 value, float lowest)
+{
+  return v_to_f32 ((VI32) value - (VI32) v_splat_f32 (lowest)) * (1.0f / (1 << MANTISSA_BITS));
+}

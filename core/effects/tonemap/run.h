@@ -23,6 +23,7 @@ typedef struct {
     Floats stops[2], detail[2], flatness;
   } cells; /* see model_cells () */
   Floats spare[4];
+  guint32 pieces[3][sizeof (Floats) / sizeof (guint32)]; /* see note_position () */
 } Run;
 
 /* The head of a loop. Unlike in SWF_FOR_EACH_VECTOR, no vectors overlap, so work can be in place.
