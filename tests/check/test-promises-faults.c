@@ -1,6 +1,7 @@
 /* What every element promises about bad buffers, memory and state changes. */
 #include "support/promises.h"
 
+#include <gst/app/app.h>
 #include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -112,21 +113,28 @@ GST_END_TEST
 
 #endif
 
+/* The sink changes state at once: a pipeline that is told to pause just as its preroll ends can
+ * stay in that change for ever, whatever its elements. */
 GST_START_TEST (any_order_of_state_changes_works)
 {
-  g_autofree char *launch = g_strdup_printf (
-      "videotestsrc ! video/x-raw,width=64,height=48 ! %s ! fakesink", promises_element (__i__));
+  g_autofree char *launch =
+      g_strdup_printf ("videotestsrc ! video/x-raw,width=64,height=48 ! %s ! "
+                       "appsink name=sink async=false sync=false max-buffers=1",
+          promises_element (__i__));
   g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_parse_launch (launch, NULL));
+  g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline), "sink");
   g_autoptr (GRand) rand = g_rand_new_with_seed (__i__);
 
   for (int i = 0; i < 60; i++) {
     GstState state = g_rand_int_range (rand, GST_STATE_NULL, GST_STATE_PLAYING + 1);
 
-    fail_if (gst_element_set_state (pipeline, state) == GST_STATE_CHANGE_FAILURE, "%s", launch);
-    if (g_rand_boolean (rand))
-      fail_unless (
-          gst_element_get_state (pipeline, NULL, NULL, 20 * GST_SECOND) == GST_STATE_CHANGE_SUCCESS,
-          "%s", launch);
+    fail_unless (gst_element_set_state (pipeline, state) == GST_STATE_CHANGE_SUCCESS, "%s", launch);
+    for (int n = g_rand_int_range (rand, 0, 4); state == GST_STATE_PLAYING && n > 0; n--) {
+      g_autoptr (GstSample) sample =
+          gst_app_sink_try_pull_sample (GST_APP_SINK (sink), 60 * GST_SECOND);
+
+      fail_unless (sample != NULL, "%s stalled", launch);
+    }
   }
   gst_element_set_state (pipeline, GST_STATE_NULL);
 }

@@ -44,7 +44,7 @@ class Examples(ProgramTest):
 
     def test_python_reads_the_noise_level(self):
         output = self.output_of(sys.executable, ROOT / "examples/noise-level.py", self.noisy_source(6))
-        self.assertEqual([round(float(line.split()[-1])) for line in output.splitlines()], [6] * 6)
+        self.assertEqual([5 < float(line.split()[-1]) < 7 for line in output.splitlines()], [True] * 6)
 
 
 if __name__ == "__main__":

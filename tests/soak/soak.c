@@ -148,7 +148,8 @@ count_frame (GstPad *pad, GstPadProbeInfo *info, gpointer stream)
   return GST_PAD_PROBE_OK;
 }
 
-/* An element with two inputs gets the same video on both. */
+/* An element with two inputs gets the same video on both. The sink changes state at once, since
+ * GStreamer can lose a change that comes just as a preroll ends. */
 static void
 build_pipeline (Stream *stream)
 {
@@ -157,7 +158,7 @@ build_pipeline (Stream *stream)
   g_autofree char *launch = g_strdup_printf (
       "videotestsrc pattern=%s ! capsfilter name=caps caps-change-mode=delayed ! tee name=split ! "
       "queue max-size-buffers=2 ! "
-      "element.sink  %s name=element ! fakesink %s",
+      "element.sink  %s name=element ! fakesink async=false %s",
       pick (stream, 2) ? "smpte" : "snow", stream->name,
       sample->numsinkpads > 1 ? "split. ! queue max-size-buffers=2 ! videoconvert ! element." : "");
 
