@@ -19,7 +19,11 @@ typedef struct {
   Ranking ranking;
   int sample_size;
   gboolean in_floats;
-  SwfRing samples, medians[3][MEDIAN_N_SHAPES];
+  SwfRing samples;
+  /* A row has every shape of every channel. Were those far apart, the processor would prefetch as
+   * far again past the last, out of the next thread's scratch memory. */
+  SwfRing medians;
+  gsize shape_size;
   gpointer pixels[3];
   SwfCandidates candidates;
 } Median;
@@ -35,34 +39,40 @@ network_is_quicker (const SwfKernelJob *job)
 static void
 lay_out (Median *self, const SwfKernelJob *job, SwfArena *arena)
 {
-  gboolean side = job->window == SWF_WINDOW_SIDE;
+  gboolean side = job->window == SWF_WINDOW_SIDE, sorts = network_is_quicker (job);
 
   *self = (Median){ job, median_shapes (job->window, job->radius_x, job->radius_y),
     side ? job->radius_x : 0, side ? job->radius_y : 0,
+    .sample_size = swf_sample_size (sorts ? job->in->depth : 16),
     .in_floats = job->in->depth > MEDIAN_MAX_SUMMED_DEPTH };
   self->strip_width = TILE_WIDTH - self->spread_x;
-  if (network_is_quicker (job)) {
-    self->network = swf_median_network (job->window, job->radius_x, job->radius_y);
-    self->slots = swf_arena_take (arena, self->network->n_slots * sizeof (Slot));
-    self->sample_size = swf_sample_size (job->in->depth);
-    self->tile_rows = MEDIAN_NETWORK_ROWS;
-  } else {
-    self->ranking = ranking_take (arena, &self->shapes, job->in->depth);
-    self->sample_size = sizeof (guint16);
-    self->tile_rows = self->ranking.side;
-  }
+  self->tile_rows = sorts ? MEDIAN_NETWORK_ROWS : ranking_side (&self->shapes);
 
   gsize row_size = TILE_WIDTH * (self->in_floats ? sizeof (float) : sizeof (guint16));
 
+  /* What is written least often comes first, next to another thread's memory. */
+  self->shape_size = row_size + SWF_ALIGN;
+  self->medians = swf_ring_take (arena, self->tile_rows + self->spread_y,
+      self->shape_size * self->shapes.n_shapes * job->n_channels);
   self->samples = swf_ring_take (arena, self->tile_rows + 2 * job->radius_y,
       (gsize) (TILE_WIDTH + 2 * job->radius_x) * self->sample_size);
+  if (sorts) {
+    self->network = swf_median_network (job->window, job->radius_x, job->radius_y);
+    self->slots = swf_arena_take (arena, self->network->n_slots * sizeof (Slot));
+  } else {
+    self->ranking = ranking_take (arena, &self->shapes, job->in->depth);
+  }
   self->candidates = swf_candidates_take (arena, job, TILE_WIDTH);
   self->candidates.fraction_bits = 1;
-  for (int c = 0; c < job->n_channels; c++) {
+  for (int c = 0; c < job->n_channels; c++)
     self->candidates.pixels[c] = self->pixels[c] = swf_arena_take (arena, row_size);
-    for (int shape = 0; shape < self->shapes.n_shapes; shape++)
-      self->medians[c][shape] = swf_ring_take (arena, self->tile_rows + self->spread_y, row_size);
-  }
+}
+
+/* The first shape's medians, of the windows whose bottom row is y. */
+static guint8 *
+medians_at (const Median *self, int c, int y)
+{
+  return (guint8 *) swf_ring_row (&self->medians, y) + self->shape_size * self->shapes.n_shapes * c;
 }
 
 static __attribute__ ((noinline)) void
@@ -76,8 +86,7 @@ sort_slot (const Median *self, const MedianTile *tile, int x)
     sort_columns (sorter, tile, x, 2);
 }
 
-/* Finds the medians of the windows whose bottom rows are `bottoms`, for a strip. They are kept in
- * the rings under the number of that row. */
+/* Finds the medians of the windows whose bottom rows are `bottoms`, for a strip. */
 static void
 find_medians (const Median *self, int c, int x, int width, SwfBand bottoms)
 {
@@ -85,7 +94,8 @@ find_medians (const Median *self, int c, int x, int width, SwfBand bottoms)
   int radius_x = self->shapes.radius_x, radius_y = self->shapes.radius_y;
   int n_lanes = self->network ? (int) sizeof (Slot) / self->sample_size : 0;
   MedianTile tile = { (int) swf_round_up (width + self->spread_x, MAX (n_lanes, SWF_ALIGN)),
-    bottoms.bottom - bottoms.top, self->in_floats, self->samples.rows, self->samples.stride };
+    bottoms.bottom - bottoms.top, self->in_floats, self->samples.rows, self->samples.stride,
+    self->shape_size };
 
   for (int i = 0; i < tile.height + 2 * radius_y; i++) {
     gpointer row = self->samples.rows + i * tile.stride;
@@ -96,9 +106,8 @@ find_medians (const Median *self, int c, int x, int width, SwfBand bottoms)
     else
       swf_read_u16 (in, x - radius_x, y, tile.width + 2 * radius_x, row);
   }
-  for (int shape = 0; shape < self->shapes.n_shapes; shape++)
-    for (int i = 0; i < tile.height; i++)
-      tile.medians[shape][i] = swf_ring_row (&self->medians[c][shape], bottoms.top + i);
+  for (int i = 0; i < tile.height; i++)
+    tile.medians[i] = medians_at (self, c, bottoms.top + i);
 
   if (!self->network) {
     rank_tile (&tile, &self->shapes, &self->ranking);
@@ -134,13 +143,14 @@ point_at_windows (Median *self, int c, int y)
     [SWF_D] = { MEDIAN_WIDE, FALSE, FALSE },
   };
   gsize spread = self->spread_x * (self->in_floats ? sizeof (float) : sizeof (guint16));
+  const guint8 *lower = medians_at (self, c, y + self->shapes.radius_y);
+  const guint8 *upper = medians_at (self, c, y + self->shapes.radius_y - self->spread_y);
 
-  for (int side = 0; side < self->candidates.n_windows; side++) {
-    const guint8 *row = swf_ring_row (&self->medians[c][sides[side].shape],
-        y + self->shapes.radius_y - sides[side].ends_at_pixel * self->spread_y);
-
-    self->candidates.results[c][side] = row + sides[side].starts_at_pixel * spread;
-  }
+#pragma GCC unroll 8
+  for (int side = 0; side < SWF_N_SIDES; side++)
+    if (side < self->candidates.n_windows)
+      self->candidates.results[c][side] = (sides[side].ends_at_pixel ? upper : lower) +
+          sides[side].shape * self->shape_size + sides[side].starts_at_pixel * spread;
 }
 
 static void
@@ -196,7 +206,6 @@ filter_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
     filter_strip (&self, x, MIN (self.strip_width, job->in->width - x), rows);
 }
 
-/* A band starts with two radii of rows to sort, and one of medians that its own rows do not give.
- */
+/* A band starts with two radii of rows to sort, and a radius of medians for its first windows. */
 const SwfKernelFuncs SWF_CPU_SYMBOL (
     swf_median_kernel) = { scratch_size, filter_band, .extra_overhead = 2 };

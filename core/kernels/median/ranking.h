@@ -32,10 +32,16 @@ typedef struct {
 
 /* A larger patch spends less on sorting its margins, and more on passing over ranks that are
  * outside the window. */
+static inline int
+ranking_side (const MedianShapes *shapes)
+{
+  return MAX (shapes->radius_x, shapes->radius_y) > 40 ? MEDIAN_MAX_TILE_ROWS : 64;
+}
+
 static inline Ranking
 ranking_take (SwfArena *arena, const MedianShapes *shapes, int depth)
 {
-  Ranking ranking = { MAX (shapes->radius_x, shapes->radius_y) > 40 ? 128 : 64, depth };
+  Ranking ranking = { ranking_side (shapes), depth };
   gsize height = ranking.side + 2 * shapes->radius_y;
   gsize n = (ranking.side + 2 * shapes->radius_x) * height;
 
@@ -229,8 +235,8 @@ rank_tile (const MedianTile *tile, const MedianShapes *shapes, const Ranking *ra
           count_row (ranking, &windows, n, windows.top + height, 1);
           count_row (ranking, &windows, n, windows.top++, -1);
         }
-        find_row (
-            *ranking, &windows, n, tile->medians[shape][y] + x * median_size, tile->in_floats);
+        find_row (*ranking, &windows, n, median_tile_row (tile, shape, y) + x * median_size,
+            tile->in_floats);
       }
     }
   }

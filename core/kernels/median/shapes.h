@@ -36,5 +36,12 @@ typedef struct {
   gboolean in_floats;
   const guint8 *samples;
   gsize stride;
-  guint8 *medians[MEDIAN_N_SHAPES][MEDIAN_MAX_TILE_ROWS];
+  gsize shape_size; /* from one shape's row of medians to the next one's */
+  guint8 *medians[MEDIAN_MAX_TILE_ROWS];
 } MedianTile;
+
+static inline guint8 *
+median_tile_row (const MedianTile *tile, MedianShape shape, int y)
+{
+  return tile->medians[y] + shape * tile->shape_size;
+}

@@ -194,13 +194,14 @@ sort_columns (Sorter sorter, const MedianTile *tile, int x, int sample_size)
     program = exchange_row_by_size (&sorter, program, samples, sample_size);
     for (int shape = 0; y >= 0 && shape < shapes.n_shapes; shape++) {
       int width = shapes.sizes[shape].width;
+      guint8 *medians = median_tile_row (tile, shape, y);
 
       if (width * shapes.sizes[shape].height % 2)
-        program = select_middles (sorter.slots, program, width, FALSE, tile->medians[shape][y], x,
-            sample_size, tile->in_floats);
+        program = select_middles (
+            sorter.slots, program, width, FALSE, medians, x, sample_size, tile->in_floats);
       else
-        program = select_middles (sorter.slots, program, width, TRUE, tile->medians[shape][y], x,
-            sample_size, tile->in_floats);
+        program = select_middles (
+            sorter.slots, program, width, TRUE, medians, x, sample_size, tile->in_floats);
     }
   }
 }
