@@ -26,20 +26,20 @@ typedef struct _GstSwfPairing GstSwfPairing;
 
 /* Takes over all that arrives at `pad`. */
 GstSwfPairing *gst_swf_pairing_new (GstPad *pad, GstSwfPairRule rule);
-void gst_swf_pairing_free (GstSwfPairing *pairing);
+void gst_swf_pairing_free (GstSwfPairing *self);
 
 /* Gives the picture for `frame`, if it has one, after waiting until that is certain. `latency` is
  * that of a live pipeline, or GST_CLOCK_TIME_NONE. Returns FALSE if the first input is flushing. */
 gboolean gst_swf_pairing_take (
-    GstSwfPairing *pairing, GstSwfSpan frame, GstClockTime latency, GstSwfSecond *second);
+    GstSwfPairing *self, GstSwfSpan frame, GstClockTime latency, GstSwfSecond *second);
 /* Tells that the first input has no frame during `gap`. */
-void gst_swf_pairing_skip (GstSwfPairing *pairing, GstSwfSpan gap);
+void gst_swf_pairing_skip (GstSwfPairing *self, GstSwfSpan gap);
 /* Whether a picture is waiting for a later frame. */
-gboolean gst_swf_pairing_has_more (GstSwfPairing *pairing);
+gboolean gst_swf_pairing_has_more (GstSwfPairing *self);
 
 /* Tells how the first input is doing: GST_FLOW_OK, GST_FLOW_FLUSHING, or GST_FLOW_EOS when it will
  * take nothing more. */
-void gst_swf_pairing_set_flow (GstSwfPairing *pairing, GstFlowReturn flow);
+void gst_swf_pairing_set_flow (GstSwfPairing *self, GstFlowReturn flow);
 /* Sends a seek, which it takes, up `first` and then up the second input. Only `first` has to
  * follow it. */
-gboolean gst_swf_pairing_seek (GstSwfPairing *pairing, GstPad *first, GstEvent *seek);
+gboolean gst_swf_pairing_seek (GstSwfPairing *self, GstPad *first, GstEvent *seek);

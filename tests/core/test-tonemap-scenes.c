@@ -309,6 +309,22 @@ a_cut_adapts_at_once (void)
   }
 }
 
+/* The second shot has nearly the histogram of the first. */
+static void
+a_cut_between_like_scenes_adapts_at_once (void)
+{
+  g_autoptr (SwfFilter) filter = swf_filter_new ("tonemap", NULL);
+  g_autoptr (TestPicture) in = step_new (60, 400), next = step_new (400, 60);
+
+  test_pq_fill (next, 0, 0, 8, HEIGHT, 3000);
+  test_picture_free (test_tone_map (filter, in, "I420"));
+
+  g_autoptr (TestPicture) out = test_tone_map (filter, next, "I420");
+  g_autoptr (TestPicture) fresh = test_tone_map_once ("", next, "I420");
+
+  g_assert_cmpfloat (test_picture_difference (out, fresh), ==, 0);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -328,5 +344,6 @@ main (int argc, char **argv)
   g_test_add_func ("/tonemap/a-blinking-light", a_blinking_light_moves_nothing_else);
   g_test_add_func ("/tonemap/brightness-adapts", brightness_adapts_over_the_adaptation_time);
   g_test_add_func ("/tonemap/a-cut-adapts-at-once", a_cut_adapts_at_once);
+  g_test_add_func ("/tonemap/a-cut-between-like-scenes", a_cut_between_like_scenes_adapts_at_once);
   return g_test_run ();
 }

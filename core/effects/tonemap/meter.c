@@ -19,7 +19,8 @@
 /* At a cut, half of the picture changes by this many stops, */
 #define CUT_LEAP 3
 /* or else its pattern and its histogram both change. Motion changes the first alone, and lighting
- * the second. Likeness is 1 for the same pattern, and 0 for an unrelated one. */
+ * the second. Likeness is 1 for the same pattern, and 0 for an unrelated one, where half
+ * the distance is enough. */
 #define CUT_LIKENESS 0.6
 #define CUT_DISTANCE 0.12
 /* However dark the rest is, a change to less than this share of the frame is no cut. */
@@ -109,12 +110,14 @@ swf_meter_is_cut (const SwfReading *before, const SwfReading *now)
 
   double variances = lit * squares - sum_a * sum_a - sum_b * sum_b;
   double covariance = lit * products - sum_a * sum_b;
+  double likeness = variances > 0 ? MAX (2 * covariance / variances, 0) : 1;
 
   if (moved < LEAST_CUT_SHARE * now->n_spots)
     return FALSE;
   return leapt > MAX (lit, LEAST_LIT_SHARE * now->n_spots) / 2 ||
-      (2 * covariance < CUT_LIKENESS * variances &&
-          swf_histogram_distance (before->histogram, now->histogram) > CUT_DISTANCE);
+      (likeness < CUT_LIKENESS &&
+          swf_histogram_distance (before->histogram, now->histogram) >
+              CUT_DISTANCE * (1 + likeness / CUT_LIKENESS) / 2);
 }
 
 double
