@@ -43,6 +43,7 @@ spatial_init (Spatial *spatial, const SwfKernelJob *job)
    * the pixel. That is to move no result by 1/16 of a level. */
   double least = -job->in->depth - 4 - log2 (1 + 2 * G_PI * job->sigma_x * job->sigma_y);
 
+  *spatial = (Spatial){ 0 };
   spatial->reach_y = spatial_axis (spatial->exponent_y, job->radius_y, job->sigma_y, least);
   for (int dy = 0; dy <= spatial->reach_y; dy++)
     spatial->reach_x[dy] = spatial_axis (

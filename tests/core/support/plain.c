@@ -39,7 +39,7 @@ filter_component (Group *group, int i, const PlainKernel *kernel, const SwfFilte
   double radius = swf_filter_get (filter, "radius"), sigma = swf_filter_get (filter, "sigma-space");
   double x_factor = 1 << in->picture.components[c].x_subsampling;
   double y_factor = 1 << in->picture.components[c].y_subsampling;
-  g_autofree double *samples = g_new (double, width *height);
+  double *samples = g_new (double, (gsize) width *height);
   PlainPlane plane = { width, height, samples, test_picture_max (in),
     (int) ceil (radius / x_factor), (int) ceil (radius / y_factor), sigma / x_factor,
     sigma / y_factor, swf_filter_get (filter, "sigma-range"), swf_filter_get (filter, "epsilon") };
@@ -51,6 +51,7 @@ filter_component (Group *group, int i, const PlainKernel *kernel, const SwfFilte
     kernel->filter (
         &plane, plain_window (side, plane.radius_x, plane.radius_y), group->results[i][side]);
   }
+  g_free (samples);
 }
 
 static PlainResult
