@@ -7,6 +7,7 @@
 #pragma once
 
 #include "kernels/guided/samples.h"
+#include "simd/slide.h"
 
 /* The planes of a row of moments. An input that guides itself has the first two alone. Variance and
  * covariance are multiplied by the window's area. */
@@ -142,22 +143,35 @@ sum_to_column (Windows windows, int at)
   return v_load_u32 (windows.bottom + at) - v_load_u32 (windows.above + at);
 }
 
+/* With `near`, a radius is less than a vector, so the sums to either side are in registers. */
 V_INLINE void
-measure_row (
-    Strip strip, Windows windows, gboolean narrow, gboolean broad, gboolean separate, gboolean deep)
+measure_row (Strip strip, Windows windows, gboolean narrow, gboolean broad, gboolean separate,
+    gboolean deep, gboolean near)
 {
   int radius = strip.radius_x;
+  VU32 before[MAX_SUMS], here[MAX_SUMS];
 
+#pragma GCC unroll 6
+  for (int k = 0; k < count_sums (separate, deep); k++) {
+    before[k] = sum_to_column (windows, k * strip.pitch + strip.first - V_LANES32);
+    here[k] = sum_to_column (windows, k * strip.pitch + strip.first);
+  }
   for (int x = strip.first; x < strip.end; x += V_LANES32) {
     VU32 narrow_sums[MAX_SUMS], broad_sums[MAX_SUMS];
 
 #pragma GCC unroll 6
     for (int k = 0; k < count_sums (separate, deep); k++) {
       int at = k * strip.pitch + x;
-      VU32 left = sum_to_column (windows, at - radius - 1);
+      VU32 after = sum_to_column (windows, at + V_LANES32);
+      VU32 left = near ? v_slide_u32 (before[k], here[k], V_LANES32 - radius - 1)
+                       : sum_to_column (windows, at - radius - 1);
+      VU32 right =
+          near ? v_slide_u32 (here[k], after, radius) : sum_to_column (windows, at + radius);
 
-      narrow_sums[k] = sum_to_column (windows, at) - left;
-      broad_sums[k] = sum_to_column (windows, at + radius) - left;
+      narrow_sums[k] = here[k] - left;
+      broad_sums[k] = right - left;
+      before[k] = here[k];
+      here[k] = after;
     }
     if (narrow)
       store_moments (windows.narrow + x, strip.pitch, narrow_sums, (radius + 1) * windows.height,
@@ -169,14 +183,24 @@ measure_row (
 }
 
 V_INLINE void
-measure_shapes (const Strip *strip, Windows windows, gboolean separate, gboolean deep)
+measure_shapes (
+    const Strip *strip, Windows windows, gboolean separate, gboolean deep, gboolean near)
 {
   if (windows.narrow && windows.broad)
-    measure_row (*strip, windows, TRUE, TRUE, separate, deep);
+    measure_row (*strip, windows, TRUE, TRUE, separate, deep, near);
   else if (windows.narrow)
-    measure_row (*strip, windows, TRUE, FALSE, separate, deep);
+    measure_row (*strip, windows, TRUE, FALSE, separate, deep, near);
   else
-    measure_row (*strip, windows, FALSE, TRUE, separate, deep);
+    measure_row (*strip, windows, FALSE, TRUE, separate, deep, near);
+}
+
+V_INLINE void
+measure_at_radius (const Strip *strip, Windows windows, gboolean separate, gboolean deep)
+{
+  if (V_SLIDE_IS_FAST && strip->radius_x < V_LANES32)
+    measure_shapes (strip, windows, separate, deep, TRUE);
+  else
+    measure_shapes (strip, windows, separate, deep, FALSE);
 }
 
 /* Writes the moments of the windows that span rows top to bottom. */
@@ -188,11 +212,11 @@ measure_windows (
     bottom - top + 1, narrow, broad };
 
   if (integral->separate && integral->deep)
-    measure_shapes (strip, windows, TRUE, TRUE);
+    measure_at_radius (strip, windows, TRUE, TRUE);
   else if (integral->separate)
-    measure_shapes (strip, windows, TRUE, FALSE);
+    measure_at_radius (strip, windows, TRUE, FALSE);
   else if (integral->deep)
-    measure_shapes (strip, windows, FALSE, TRUE);
+    measure_at_radius (strip, windows, FALSE, TRUE);
   else
-    measure_shapes (strip, windows, FALSE, FALSE);
+    measure_at_radius (strip, windows, FALSE, FALSE);
 }
