@@ -9,10 +9,15 @@
  * the frame's mean mismatch, which is mostly noise. */
 #define TRUSTED_LEVELS 4
 #define TRUSTED_MEANS 2
-/* A cut leaves differences along the motion that are this much of the pictures' own contrast, which
- * counts as at least so many levels. Or it changes their mean by more than any fade does. */
-#define CUT_SHARE 0.3f
+/* The novelty of a frame is what differs along the motion, as a share of the pictures' own
+ * contrast, which counts as at least so many levels. */
 #define MIN_CONTRAST 6.0f
+/* A cut has this much novelty. Half of it will do if that is so many times the recent peak, of
+ * which each frame leaves this share. */
+#define CUT_NOVELTY 0.3f
+#define CUT_JUMP 4
+#define NOVELTY_KEPT 0.8f
+/* Or it changes the mean luma by more levels than any fade does. */
 #define CUT_BRIGHTENING 48.0f
 /* Brightness and contrast are measured on one pixel in this many, both ways. */
 #define SAMPLE_STEP 3
@@ -93,9 +98,19 @@ fill_row (gpointer data, int y, gpointer scratch)
   carry->funcs->fill (carry->pair.current, y, carry->pair.previous->chroma);
 }
 
+static gboolean
+is_novel (float novelty, float *recent)
+{
+  float limit =
+      *recent < 0 ? CUT_NOVELTY : CLAMP (CUT_JUMP * *recent, CUT_NOVELTY / 2, CUT_NOVELTY);
+
+  *recent = MAX (novelty, NOVELTY_KEPT * *recent);
+  return novelty > limit;
+}
+
 gboolean
 swf_carry (SwfGrid *previous, SwfGrid *current, const SwfMotion *motion, SwfTeam *team,
-    gboolean *is_cut, GError **error)
+    float *recent_novelty, gboolean *is_cut, GError **error)
 {
   float mean_before = mean_distance (previous, 0), mean = mean_distance (current, 0);
   Carry carry = { { previous, current, mean - mean_before }, motion, swf_carry_funcs () };
@@ -112,7 +127,7 @@ swf_carry (SwfGrid *previous, SwfGrid *current, const SwfMotion *motion, SwfTeam
 
   float contrast = (mean_distance (previous, mean_before) + mean_distance (current, mean)) / 2;
 
-  *is_cut = total.bias > CUT_SHARE * MAX (contrast, MIN_CONTRAST) ||
+  *is_cut = is_novel (total.bias / MAX (contrast, MIN_CONTRAST), recent_novelty) ||
       fabsf (carry.pair.brightening) > CUT_BRIGHTENING;
   if (*is_cut)
     return TRUE;

@@ -35,6 +35,7 @@ typedef struct {
 SWF_DECLARE_PER_CPU (SwfCarryFuncs, swf_carry_funcs)
 
 /* Sets the chroma and `given` of the current grid, unless `is_cut` comes out TRUE. The margins of
- * the previous one repeat its edges, and its chroma is used up. */
+ * the previous one repeat its edges, and its chroma is used up. `recent_novelty` is kept from call
+ * to call, and starts a shot at -1. */
 gboolean swf_carry (SwfGrid *previous, SwfGrid *current, const SwfMotion *motion, SwfTeam *team,
-    gboolean *is_cut, GError **error);
+    float *recent_novelty, gboolean *is_cut, GError **error);

@@ -18,6 +18,7 @@ typedef struct {
   SwfMemory memory;
   Frame current, previous;
   gboolean has_color; /* in `previous` */
+  float recent_novelty;
   SwfSolver solver;
   SwfMotion motion;
 } Colorizer;
@@ -89,7 +90,8 @@ carry_forward (Colorizer *colorizer, const SwfTask *task, GError **error)
 
   if (!swf_motion_search (
           &colorizer->motion, task->team, &previous->luma, &current->luma, 0, error) ||
-      !swf_carry (&previous->grid, &current->grid, &colorizer->motion, task->team, &is_cut, error))
+      !swf_carry (&previous->grid, &current->grid, &colorizer->motion, task->team,
+          &colorizer->recent_novelty, &is_cut, error))
     return FALSE;
   colorizer->has_color = !is_cut;
   return is_cut ||
@@ -111,6 +113,7 @@ find_chroma (Colorizer *colorizer, const SwfTask *task, GError **error)
   if (!has_marks)
     return !colorizer->has_color || carry_forward (colorizer, task, error);
   colorizer->has_color = TRUE;
+  colorizer->recent_novelty = -1;
   return weigh (colorizer, task, error) &&
       swf_solver_solve (&colorizer->solver, grid, task->team, error);
 }

@@ -1,13 +1,10 @@
 /* The multigrid cycle over the coarse levels. */
-#include "effects/colorize/levels.h"
+#include "effects/colorize/dense.h"
 
 #include <string.h>
 
 /* Clusters move as a whole, which makes their equations stiffer than the truth. */
 #define OVERSHOOT 1.2f
-/* A level gets a second cycle if it has this many times fewer links than the one below, so that
- * the work of all levels still has a bound. */
-#define MIN_SHRINKAGE 2.2
 
 static inline SwfPair
 find_residual (const SwfLevel *level, int row, int node)
@@ -49,7 +46,7 @@ restrict_row (gpointer data, int coarse_row, gpointer scratch)
     for (int node = swf_level_first_node (level, row); node < swf_level_first_node (level, row + 1);
          node++)
       coarse->sources[level->parents[node]] +=
-          level->masses[node] * find_residual (level, row, node);
+          level->shares[node] * find_residual (level, row, node);
   for (int node = first; node < end; node++)
     coarse->sources[node] *= coarse->scales[node];
 }
@@ -62,18 +59,21 @@ relax (SwfLevel *level, SwfTeam *team, GError **error)
 }
 
 static gboolean
-solve_level (SwfLevel *level, const SwfLevel *last, int n_cycles, SwfTeam *team, GError **error)
+solve_level (SwfLevel *level, const SwfLevels *levels, int n_cycles, SwfTeam *team, GError **error)
 {
   SwfLevel *coarse = level + 1;
 
+  if (level->n_nodes <= SWF_DENSE_NODES) {
+    swf_dense_find_values (level, levels->factors.data);
+    return TRUE;
+  }
   memset (level->values, 0, level->n_nodes * sizeof (SwfPair));
   if (!relax (level, team, error))
     return FALSE;
-  for (int cycle = 0; cycle < n_cycles && level != last; cycle++) {
+  for (int cycle = 0; cycle < n_cycles && coarse < levels->levels + levels->n_levels; cycle++) {
     if (!swf_rows_run (team,
             &(SwfRows){ restrict_row, level, coarse->rows, 1, 4 * level->n_links, 0 }, error) ||
-        !solve_level (
-            coarse, last, coarse->n_links * MIN_SHRINKAGE < level->n_links ? 2 : 1, team, error))
+        !solve_level (coarse, levels, swf_level_n_cycles (coarse, level), team, error))
       return FALSE;
     for (int node = 1; node < level->n_nodes; node++)
       level->values[node] += OVERSHOOT * coarse->values[level->parents[node]];
@@ -86,5 +86,5 @@ solve_level (SwfLevel *level, const SwfLevel *last, int n_cycles, SwfTeam *team,
 gboolean
 swf_levels_solve (SwfLevels *levels, SwfTeam *team, GError **error)
 {
-  return solve_level (levels->levels, &levels->levels[levels->n_levels - 1], 2, team, error);
+  return solve_level (levels->levels, levels, 2, team, error);
 }

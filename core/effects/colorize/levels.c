@@ -2,6 +2,7 @@
 #include "effects/colorize/levels.h"
 
 #include "effects/colorize/clusters.h"
+#include "effects/colorize/dense.h"
 
 #include <stdatomic.h>
 #include <string.h>
@@ -11,6 +12,7 @@
 #define MIN_NODE_COUPLING 0.06f
 /* A weight under this changes nothing that a float can show. */
 #define MIN_WEIGHT 1e-9f
+#define MASS_SWEEPS 4
 
 typedef struct {
   const SwfGrid *grid;
@@ -291,27 +293,24 @@ link_row (gpointer data, int row, gpointer scratch)
 
 /* ---- Levels */
 
-/* Lets the walks go on at the pace of this level, so that mass gathers where they are caught. */
+/* Lets the walks go on at the pace of this level, so that mass gathers where they are caught. A
+ * node takes what has flowed in since its last turn; the first sweep only starts those flows. */
 static void
-settle_masses (SwfLevel *level, int depth)
+settle_masses (SwfLevel *level)
 {
-  /* Small levels can afford more sweeps. */
-  static const int n_sweeps[] = { 4, 6, 9, 14, 20, 30, 45 };
-
-  for (int sweep = 0; sweep < n_sweeps[MIN (depth, (int) G_N_ELEMENTS (n_sweeps) - 1)]; sweep++) {
-    for (int node = 1; node < level->n_nodes; node++)
-      level->spare[node] = SWF_MASS_KEPT * level->masses[node] + SWF_MASS_BORN * level->sizes[node];
+  memset (level->inflows, 0, level->n_nodes * sizeof (float));
+  for (int sweep = 0; sweep <= MASS_SWEEPS; sweep++)
     for (int row = 0; row < level->rows; row++)
-      for (int node = swf_level_first_node (level, row);
-           node < swf_level_first_node (level, row + 1); node++) {
+      SWF_FOR_EACH_NODE (level, row, node)
+      {
         const SwfLink *links;
-        float moving = (1 - SWF_MASS_KEPT) * level->masses[node];
+        float mass = sweep ? level->inflows[node] + level->sizes[node] : level->masses[node];
 
+        level->masses[node] = mass;
+        level->inflows[node] = 0;
         for (int k = swf_level_links (level, row, node, &links); k--;)
-          level->spare[links[k].node] += moving * links[k].weight;
+          level->inflows[links[k].node] += mass * links[k].weight;
       }
-    memcpy (level->masses, level->spare, level->n_nodes * sizeof (float));
-  }
 }
 
 static gsize
@@ -325,7 +324,8 @@ lay_out_nodes (SwfLevel *level, gpointer base)
   level->scales = swf_arena_take (&arena, n * sizeof (float));
   level->masses = swf_arena_take (&arena, n * sizeof (float));
   level->sizes = swf_arena_take (&arena, n * sizeof (float));
-  level->spare = swf_arena_take (&arena, n * sizeof (float));
+  level->shares = swf_arena_take (&arena, n * sizeof (float));
+  level->inflows = swf_arena_take (&arena, n * sizeof (float));
   level->values = swf_arena_take (&arena, n * sizeof (SwfPair));
   level->sources = swf_arena_take (&arena, n * sizeof (SwfPair));
   return arena.used;
@@ -349,7 +349,7 @@ make_nodes (SwfLevel *level, GError **error)
     return FALSE;
   lay_out_nodes (level, level->node_memory.data);
   level->parents[SWF_MARKED_NODE] = SWF_MARKED_NODE;
-  level->spare[SWF_MARKED_NODE] = 0;
+
   return TRUE;
 }
 
@@ -360,7 +360,11 @@ coarsen (Coarsening *job, SwfTeam *team, GError **error)
   const SwfGrid *grid = job->grid;
   gsize cost =
       job->fine ? 4 * job->fine->n_links : (gsize) grid->width * grid->height * grid->n_pairs;
-  int most_in_reach = 0, base;
+  int size = job->fine ? 2 : SWF_FIRST_BLOCK, most_in_reach = 0, base;
+
+  level->columns = ((job->fine ? job->fine->columns : grid->width) + size - 1) / size;
+  level->rows = ((job->fine ? job->fine->rows : grid->height) + size - 1) / size;
+  level->reach = ((job->fine ? job->fine->reach : grid->radius) + size - 1) / size;
 
   if (!swf_memory_reserve (
           &level->block_memory, (level->rows * level->columns + 1) * sizeof (gint32), error) ||
@@ -391,51 +395,65 @@ coarsen (Coarsening *job, SwfTeam *team, GError **error)
   return TRUE;
 }
 
-void
-swf_levels_hand_down_masses (SwfLevels *levels)
+static gboolean
+factor_level (SwfLevels *levels, SwfLevel *last, GError **error)
 {
-  for (int depth = levels->n_levels - 2; depth >= 0; depth--) {
-    SwfLevel *level = &levels->levels[depth], *coarse = level + 1;
 
+  if (!swf_memory_reserve (
+          &levels->factors, sizeof (double) * SWF_DENSE_NODES * SWF_DENSE_NODES, error))
+    return FALSE;
+  swf_dense_factor (last, levels->factors.data);
+  swf_dense_find_masses (last, levels->factors.data);
+  return TRUE;
+}
+
+/* Builds job->coarse and all levels above it, and finds its masses with their help. */
+static gboolean
+build_level (SwfLevels *levels, Coarsening *job, SwfTeam *team, GError **error)
+{
+  SwfLevel *level = job->coarse, *coarse = level + 1;
+
+  if (!coarsen (job, team, error))
+    return FALSE;
+  levels->n_levels = (int) (coarse - levels->levels);
+  if (level->n_nodes <= SWF_DENSE_NODES)
+    return factor_level (levels, level, error);
+  settle_masses (level);
+  /* Marks can cut a picture into many parts, which end up with a node and a link each. */
+  if (level->n_links < (gsize) level->n_nodes || levels->n_levels == SWF_MAX_LEVELS)
+    return TRUE;
+
+  /* Levels have to shrink, even if that takes weaker clusters. */
+  gboolean is_slow = job->fine && level->n_nodes * 2 > job->fine->n_nodes;
+  Coarsening next = { job->grid, level, coarse, level->shares, level->parents,
+    is_slow ? job->min_coupling / 4 : MIN_NODE_COUPLING };
+
+  for (int round = 0; round < swf_level_n_cycles (level, job->fine); round++) {
+    memcpy (level->shares, level->masses, level->n_nodes * sizeof (float));
+    if (!build_level (levels, &next, team, error))
+      return FALSE;
     for (int node = 1; node < level->n_nodes; node++)
       level->masses[node] *= swf_level_growth (coarse, level->parents[node]);
-    settle_masses (level, depth);
+    settle_masses (level);
   }
+  return TRUE;
 }
 
 gboolean
 swf_levels_build (SwfLevels *levels, const SwfGrid *grid, SwfTeam *team, GError **error)
 {
-  Coarsening job = { grid, NULL, NULL, levels->masses, levels->parents, MIN_PIXEL_COUPLING };
-  int columns = grid->width, rows = grid->height, reach = grid->radius;
+  Coarsening job = { grid, NULL, levels->levels, levels->masses, levels->parents,
+    MIN_PIXEL_COUPLING };
 
   for (int y = 0; y < grid->height; y++)
     memset (levels->parents + y * grid->stride, 0, grid->width * sizeof (gint32));
-  for (levels->n_levels = 0; levels->n_levels < SWF_MAX_LEVELS;) {
-    SwfLevel *level = job.coarse = &levels->levels[levels->n_levels++];
-    int size = job.fine ? 2 : SWF_FIRST_BLOCK;
-
-    level->columns = columns = (columns + size - 1) / size;
-    level->rows = rows = (rows + size - 1) / size;
-    level->reach = reach = (reach + size - 1) / size;
-    if (!coarsen (&job, team, error))
-      return FALSE;
-    settle_masses (level, levels->n_levels - 1);
-    if (level->n_nodes <= 2 || level->n_links < (gsize) level->n_nodes)
-      break;
-    /* Levels have to shrink, even if that takes weaker clusters. */
-    job.min_coupling = job.fine && level->n_nodes * 2 > job.fine->n_nodes ? job.min_coupling / 4
-                                                                          : MIN_NODE_COUPLING;
-    job.fine = level;
-    job.masses = level->masses;
-    job.parents = level->parents;
-  }
-  return TRUE;
+  return build_level (levels, &job, team, error);
 }
 
 void
 swf_levels_clear (SwfLevels *levels)
 {
+  swf_memory_clear (&levels->factors);
   for (SwfLevel *level = levels->levels; level < levels->levels + SWF_MAX_LEVELS; level++) {
     for (gsize row = 0; row < level->row_memory.size / sizeof (SwfMemory); row++)
       swf_memory_clear ((SwfMemory *) level->row_memory.data + row);

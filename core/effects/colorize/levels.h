@@ -10,15 +10,13 @@
 
 #include "effects/colorize/grid.h"
 
+#include <math.h>
+
 /* The blocks of the first level are this many pixels on a side. */
 #define SWF_FIRST_BLOCK 4
 #define SWF_MAX_LEVELS 32
 /* Stands for all marked pixels on every level. Its value is always zero. */
 #define SWF_MARKED_NODE 0
-
-/* In a sweep, a node keeps this share of its mass, and gains this much for each of its pixels. */
-#define SWF_MASS_KEPT 0.2f
-#define SWF_MASS_BORN 0.01f
 
 /* Cb and Cr. */
 typedef float SwfPair __attribute__ ((vector_size (2 * sizeof (float))));
@@ -39,7 +37,8 @@ typedef struct {
   SwfMemory *row_links; /* for each row of blocks, the links of its nodes in order */
   gint32 *link_ends; /* of each node, within its row's. The weights of a node add up to 1 */
   float *scales; /* 1 ÷ the mass that leaves a node, by its members' masses */
-  float *masses, *spare;
+  float *masses, *inflows;
+  float *shares; /* the masses as they were when the next level was made */
   float *sizes; /* in pixels */
   gint32 *parents; /* on the next level */
   SwfPair *values, *sources;
@@ -53,14 +52,14 @@ typedef struct {
   float *masses;
   gint32 *parents;
 
-  int n_levels; /* no node of the last has more than one link */
+  int n_levels;
   SwfLevel levels[SWF_MAX_LEVELS];
+  SwfMemory factors; /* of the last level, if it is small; see dense.h */
 } SwfLevels;
 
 /* Needs the grid's weights, and the masses of its pixels. */
 gboolean swf_levels_build (SwfLevels *levels, const SwfGrid *grid, SwfTeam *team, GError **error);
-/* Corrects the masses of each level by those of the next. */
-void swf_levels_hand_down_masses (SwfLevels *levels);
+
 void swf_levels_clear (SwfLevels *levels);
 /* Finds the values of the first level for its sources, approximately. */
 gboolean swf_levels_solve (SwfLevels *levels, SwfTeam *team, GError **error);
@@ -70,6 +69,11 @@ swf_level_first_node (const SwfLevel *level, int row)
 {
   return level->first_nodes[MIN (row, level->rows) * level->columns];
 }
+
+#define SWF_FOR_EACH_NODE(level, row, node) \
+  for (int node = swf_level_first_node (level, row), \
+           end_ = swf_level_first_node (level, (row) + 1); \
+       (node) < end_; (node)++)
 
 /* The links of `node`, which lies in that row of blocks. Returns how many. */
 static inline int
@@ -81,9 +85,20 @@ swf_level_links (const SwfLevel *level, int row, int node, const SwfLink **links
   return level->link_ends[node] - start;
 }
 
-/* How many times heavier a node has turned out than its members made it. */
+/* A level gets a second cycle if it has so many fewer links than the one below, or NULL for the
+ * pixels, that the work of all levels still has a bound. */
+static inline int
+swf_level_n_cycles (const SwfLevel *level, const SwfLevel *fine)
+{
+  return !fine || level->n_links * 22 < fine->n_links * 10 ? 2 : 1;
+}
+
+/* By how much the masses of a node's members should grow. A cluster moves as a whole, which hides a
+ * part of its growth, so that is exaggerated a little. */
 static inline float
 swf_level_growth (const SwfLevel *level, int node)
 {
-  return level->masses[node] * level->scales[node];
+  float growth = level->masses[node] * level->scales[node];
+
+  return growth * sqrtf (CLAMP (growth, 0.5f, 2));
 }

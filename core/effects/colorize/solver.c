@@ -1,5 +1,6 @@
 /* Multigrid cycles with Anderson acceleration: after each cycle, the last few are combined so that
- * the next changes as little as it can. */
+ * the next changes as little as it can. Cycles stall while the masses are poor, and good masses
+ * cost as much as the solution. So the two take turns, in rounds. */
 #include "effects/colorize/solver.h"
 
 #include "effects/colorize/stencil.h"
@@ -9,12 +10,19 @@
 
 /* Strips go in two turns, and are tall enough that those of one turn share no neighbour. */
 #define STRIP_ROWS (2 * SWF_GRID_MAX_RADIUS)
-#define MASS_SWEEPS 5
+/* Each building of the levels improves the masses. */
+#define FIRST_BUILDS 3
+#define LATER_BUILDS 2
+#define MASS_SWEEPS 4
+#define FIRST_MASS 100.0f
 /* The solution stands when a cycle moves no pixel by this many levels. A region that is all but
  * closed can be a hundred times further from it than its step says. */
 #define TOLERANCE 0.004f
-/* Photographs take twenty to forty. */
-#define MAX_CYCLES 150
+/* A round ends when this many cycles leave more than this share of the step. */
+#define PATIENCE 4
+#define HEADWAY 0.5f
+/* Photographs take one to three. */
+#define MAX_ROUNDS 12
 
 typedef struct {
   const SwfGrid *grid;
@@ -27,7 +35,7 @@ typedef struct {
   float *last_steps[2];
   guint16 *changes[2][SWF_HISTORY], *moves[2][SWF_HISTORY]; /* rings */
   SwfProducts *products; /* of both channels of each row */
-  int cycle;
+  int sweep, cycle;
   double gram[2][SWF_HISTORY][SWF_HISTORY]; /* products of the changes, newest first */
   float factors[2][SWF_HISTORY];
 } Job;
@@ -95,21 +103,7 @@ swf_solver_relax (const SwfGrid *grid, int n_sweeps, SwfTeam *team, GError **err
 
 /* ---- Masses */
 
-/* Leaves the mass that moves in before[0]. */
-static void
-split_mass_row (gpointer data, int y, gpointer scratch)
-{
-  const Job *job = data;
-  float *masses = job->levels->masses + y * job->grid->stride;
-  float *moving = job->before[0] + y * job->grid->stride;
-
-  for (int x = 0; x < job->grid->width; x++) {
-    moving[x] = (1 - SWF_MASS_KEPT) * masses[x];
-    masses[x] = SWF_MASS_KEPT * masses[x] + SWF_MASS_BORN;
-  }
-}
-
-/* Each pixel's mass grows as that of its cluster has. Without clusters it starts at 1. */
+/* Each pixel's mass grows as that of its cluster has.  */
 static void
 inherit_mass_row (gpointer data, int y, gpointer scratch)
 {
@@ -119,16 +113,25 @@ inherit_mass_row (gpointer data, int y, gpointer scratch)
   for (int i = y * job->grid->stride; i < y * job->grid->stride + job->grid->width; i++)
     levels->masses[i] = levels->n_levels && levels->parents[i] != SWF_MARKED_NODE
         ? levels->masses[i] * swf_level_growth (levels->levels, levels->parents[i])
-        : 1;
+        : FIRST_MASS;
 }
 
+/* As with the nodes of a level, a row takes what has flowed in since its last turn. */
 static void
-scatter_strip (gpointer data, int strip, gpointer scratch)
+settle_strip (gpointer data, int strip, gpointer scratch)
 {
   const Job *job = data;
+  const SwfGrid *grid = job->grid;
+  float *inflows = job->before[0];
 
-  for (int y = strip * STRIP_ROWS; y < MIN ((strip + 1) * STRIP_ROWS, job->grid->height); y++)
-    job->stencil->scatter (job->grid, y, job->before[0], job->levels->masses);
+  for (int y = strip * STRIP_ROWS; y < MIN ((strip + 1) * STRIP_ROWS, grid->height); y++) {
+    float *masses = job->levels->masses + y * grid->stride, *inflow = inflows + y * grid->stride;
+
+    for (int x = 0; x < grid->width && job->sweep > 0; x++)
+      masses[x] += SWF_DAMPING * (inflow[x] + 1 - masses[x]);
+    memset (inflow, 0, grid->width * sizeof (float));
+    job->stencil->scatter (grid, y, job->levels->masses, inflows);
+  }
 }
 
 static gboolean
@@ -136,23 +139,12 @@ build_levels (Job *job, GError **error)
 {
   if (!run (job, inherit_mass_row, 1, 1, 1, error))
     return FALSE;
-  for (int sweep = 0; sweep < MASS_SWEEPS; sweep++)
-    if (!run (job, split_mass_row, 1, 1, 1, error) ||
-        !run (job, scatter_strip, STRIP_ROWS, 2, job->grid->n_pairs, error))
+  for (job->sweep = 0; job->sweep <= MASS_SWEEPS; job->sweep++)
+    if (!run (job, settle_strip, STRIP_ROWS, 2, job->grid->n_pairs, error))
       return FALSE;
-  return swf_levels_build (job->levels, job->grid, job->team, error);
-}
-
-/* A few sweeps cannot show how long walks stay in a region that is nearly closed, but levels can.
- * So a first set of them serves only to find the masses for the second. */
-static gboolean
-prepare_levels (Job *job, GError **error)
-{
-  job->levels->n_levels = 0;
-  if (!build_levels (job, error))
+  if (!swf_levels_build (job->levels, job->grid, job->team, error))
     return FALSE;
-  swf_levels_hand_down_masses (job->levels);
-  return build_levels (job, error);
+  return TRUE;
 }
 
 /* ---- A cycle */
@@ -310,31 +302,69 @@ lay_out (Job *job, gpointer base)
   return arena.used;
 }
 
+/* Runs cycles for as long as they make headway, and gives the largest step of the last. */
+static gboolean
+run_round (Job *job, float *step, GError **error)
+{
+  const SwfGrid *grid = job->grid;
+  float steps[PATIENCE];
+
+  if (!swf_solver_relax (grid, 1, job->team, error))
+    return FALSE;
+  for (int c = 0; c < 2; c++)
+    memcpy (job->before[c], grid->chroma[c], (gsize) grid->height * grid->stride * sizeof (float));
+  for (job->cycle = 0;; job->cycle++) {
+    if (!run_cycle (job, error) || !run (job, record_row, 1, 1, SWF_HISTORY, error))
+      return FALSE;
+
+    float cb_step = find_factors (job, 0), cr_step = find_factors (job, 1);
+    float *earlier = &steps[job->cycle % PATIENCE];
+
+    *step = MAX (cb_step, cr_step);
+    if (*step < TOLERANCE || (job->cycle >= PATIENCE && !(*step < HEADWAY * *earlier)))
+      return TRUE;
+    *earlier = *step;
+    if (!run (job, extrapolate_row, 1, 1, SWF_HISTORY, error))
+      return FALSE;
+  }
+}
+
+/* A mean of marks lies within their range, wherever a round may have strayed. */
+static void
+confine (const SwfGrid *grid, float *chroma)
+{
+  float low = G_MAXFLOAT, high = -G_MAXFLOAT;
+
+  for (int y = 0; y < grid->height; y++)
+    for (int i = y * grid->stride; i < y * grid->stride + grid->width; i++)
+      if (grid->given[i] == 1) {
+        low = MIN (low, chroma[i]);
+        high = MAX (high, chroma[i]);
+      }
+  for (int y = 0; y < grid->height; y++)
+    for (int i = y * grid->stride; i < y * grid->stride + grid->width; i++)
+      chroma[i] = MIN (MAX (chroma[i], low), high);
+}
+
 gboolean
 swf_solver_solve (SwfSolver *solver, const SwfGrid *grid, SwfTeam *team, GError **error)
 {
   Job job = { grid, swf_stencil (), team, .levels = &solver->levels };
+  float step = G_MAXFLOAT;
 
   if (!swf_memory_reserve (&solver->planes, lay_out (&job, NULL), error))
     return FALSE;
   lay_out (&job, solver->planes.data);
-  if (!prepare_levels (&job, error) || !swf_solver_relax (grid, 1, team, error))
-    return FALSE;
-
-  for (int c = 0; c < 2; c++)
-    memcpy (job.before[c], grid->chroma[c], (gsize) grid->height * grid->stride * sizeof (float));
-  for (job.cycle = 0; job.cycle < MAX_CYCLES; job.cycle++) {
-    if (!run_cycle (&job, error) || !run (&job, record_row, 1, 1, SWF_HISTORY, error))
+  solver->levels.n_levels = 0;
+  for (int round = 0; round < MAX_ROUNDS && !(step < TOLERANCE); round++) {
+    for (int build = 0; build < (round ? LATER_BUILDS : FIRST_BUILDS); build++)
+      if (!build_levels (&job, error))
+        return FALSE;
+    if (!run_round (&job, &step, error))
       return FALSE;
-
-    float cb_step = find_factors (&job, 0), cr_step = find_factors (&job, 1);
-
-    if (MAX (cb_step, cr_step) < TOLERANCE)
-      break;
-    if (!run (&job, extrapolate_row, 1, 1, SWF_HISTORY, error))
-      return FALSE;
+    confine (grid, grid->chroma[0]);
+    confine (grid, grid->chroma[1]);
   }
-  solver->n_cycles = job.cycle + 1;
   return TRUE;
 }
 

@@ -8,7 +8,7 @@
 typedef struct {
   SwfLevels levels;
   SwfMemory weights, planes;
-  int n_cycles; /* that the last solution took */
+
 } SwfSolver;
 
 /* Computes the grid's weights from its luma and `given`. */

@@ -6,6 +6,8 @@
 
 /* How many earlier steps the solver combines. */
 #define SWF_HISTORY 6
+/* A full step would make two pixels of a row that lean on each other swap for ever. */
+#define SWF_DAMPING 0.9f
 
 /* One row of one chroma channel, and of the solver's history of it. A step is what one cycle did.
  * A change is a step less the one before, and a move is the same of the cycles' results. Those two

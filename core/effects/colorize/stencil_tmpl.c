@@ -4,16 +4,14 @@
 /* 2σ² is this much of the window's variance, and at least the floor, in squared levels. Under the
  * floor, the steps that rounding leaves in a smooth gradient would hold colour back. */
 #define VARIANCE_FACTOR 0.6f
-#define VARIANCE_FLOOR 2.0f
+#define VARIANCE_FLOOR 1.0f
 /* Windows whose mean is within this many levels of the closest have a share in the pixel. */
 #define TIE_LEVELS 2.0f
 /* The share of the neighbours outside those windows. */
-#define CENTERED_SHARE 0.05f
+#define CENTERED_SHARE 0.1f
 /* The eight nearest pixels also weigh this much over 1 + their squared difference, so that every
  * pixel reaches a mark. */
-#define LAST_RESORT 0.01f
-/* A full step would make two pixels of a row that lean on each other swap for ever. */
-#define DAMPING 0.9f
+#define LAST_RESORT 0.05f
 
 /* A window is made of the parts of the square that lie to the left of, level with and to the right
  * of the pixel, and above, level with and below it. Part 3 × row + column is the bit of that
@@ -249,7 +247,8 @@ relax (const SwfGrid *grid, int y, float *scratch)
     float *row = grid->chroma[c] + y * grid->stride;
 
     for (int x = 0; x < width; x += V_LANES32)
-      v_store_f32 (row + x, v_load_f32 (row + x) + DAMPING * v_load_f32 (scratch + c * width + x));
+      v_store_f32 (
+          row + x, v_load_f32 (row + x) + SWF_DAMPING * v_load_f32 (scratch + c * width + x));
   }
 }
 
