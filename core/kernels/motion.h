@@ -15,6 +15,7 @@ typedef struct {
 /* Starts zeroed. Square blocks tile the picture from its top left corner; the last may stick out.
  */
 typedef struct {
+  int width, height;
   int block_size; /* 16, or 8 in small pictures */
   int columns, rows;
   SwfVector *vectors; /* row by row */
@@ -27,6 +28,18 @@ typedef struct {
 gboolean swf_motion_search (SwfMotion *motion, SwfTeam *team, const SwfChannel *previous,
     const SwfChannel *current, float noise, GError **error);
 void swf_motion_clear (SwfMotion *motion);
+
+/* The same search in three steps, for a caller that has rows in its cache at some other time. */
+
+typedef enum { SWF_MOTION_PREVIOUS, SWF_MOTION_CURRENT } SwfMotionPicture;
+
+/* Pictures that were read stay, as long as the size does. */
+gboolean swf_motion_prepare (SwfMotion *motion, int width, int height, GError **error);
+/* `rows` start on a multiple of 16, and end on one or at the bottom. Other rows may be read
+ * meanwhile. `scratch` holds a row of 16-bit samples and a vector more. */
+void swf_motion_read (const SwfMotion *motion, SwfMotionPicture picture, const SwfChannel *from,
+    SwfBand rows, gpointer scratch);
+gboolean swf_motion_match (SwfMotion *motion, SwfTeam *team, float noise, GError **error);
 
 /* The overhead of a pass over `height` rows that gives each thread one band. Pass after pass then
  * finds the same rows in the same core's cache, which is worth more than an even finish. */

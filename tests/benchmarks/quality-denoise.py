@@ -219,7 +219,8 @@ def compare(cleans: list[Video], noise: str) -> None:
     print(
         f"| lead of swfdenoise | {luma - nlmeans:+.2f} on nlmeans "
         f"({verdict('target 0.7', luma - nlmeans >= 0.7)}) "
-        f"| {chroma - hqdn3d:+.2f} on hqdn3d ({verdict('target 3', chroma - hqdn3d >= 3)}) | | |"
+        f"| {chroma - hqdn3d:+.2f} on hqdn3d "
+        f"({verdict('target 3', chroma - hqdn3d >= 3)}) | | |"
     )
 
 

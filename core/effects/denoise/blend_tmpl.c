@@ -334,7 +334,7 @@ spread_row (const Blender *blender, int r)
   gint16 *gains = IN_RING (blender->gains, r), *shifts = blender->cells;
   int n = blender->n_cells;
 
-  const gint16 *coarse = swf_plane_row (&blender->track->coarse, r),
+  const gint16 *coarse = swf_plane_row (&blender->track->coarse[0], r),
                *certainty = swf_plane_row (&blender->track->certainty, r >> 1);
 
   for (int x = 0; x < n; x += V_LANES16) {
@@ -410,19 +410,15 @@ copy_tile_row (const Blender *blender, int t, SwfBand rows, gboolean from_input)
         residues + x, from_input ? v_splat_i16 (SWF_PLANE_MAX) : v_load_i16 (predicted + x));
 }
 
+/* Makes row r of `coarse` from the two rows of `fine` that it covers. */
 static void
-finish_cell_row (const SwfTrack *track, int r)
+halve_rows (const SwfPlane *coarse, const SwfPlane *fine, int r)
 {
-  gint16 *upper = swf_plane_row (&track->estimate, 2 * r),
-         *lower = swf_plane_row (&track->estimate, 2 * r + 1);
-  gint16 *coarse = swf_plane_row (&track->coarse, r);
-  int n = track->coarse.width;
+  gint16 *to = swf_plane_row (coarse, r);
 
-  swf_plane_extend (upper, track->estimate.width);
-  swf_plane_extend (lower, track->estimate.width);
-  for (int x = 0; x < n; x += V_LANES32)
-    store_cell_means (coarse + x, v_load_i16 (upper + 2 * x), v_load_i16 (lower + 2 * x));
-  swf_plane_extend (coarse, n);
+  store_row_of_means (
+      to, swf_plane_row (fine, 2 * r), swf_plane_row (fine, 2 * r + 1), coarse->width);
+  swf_plane_extend (to, coarse->width);
 }
 
 static gboolean
@@ -439,7 +435,7 @@ blend_band (const SwfTrack *track, const SwfPlane *brightness, const SwfBlend *b
 {
   Blender blender = { track, brightness, blend,
     swf_plane_band (&track->residue, band, track->y_subsampling + 2), track->residue.width,
-    track->coarse.width, G_MININT, G_MININT, G_MININT };
+    track->coarse[0].width, G_MININT, G_MININT, G_MININT };
 
   lay_out (&blender, scratch);
   take_settings (&blender, blend);
@@ -450,8 +446,11 @@ blend_band (const SwfTrack *track, const SwfPlane *brightness, const SwfBlend *b
       blend_tile_row (&blender, t, rows);
     else
       copy_tile_row (&blender, t, rows, blend->mode == SWF_BLEND_RESTART);
+    for (int y = rows.top; y < rows.bottom; y++)
+      swf_plane_extend (swf_plane_row (&track->estimate, y), track->estimate.width);
     for (int y = rows.top; y < rows.bottom; y += 2)
-      finish_cell_row (track, y / 2);
+      halve_rows (&track->coarse[0], &track->estimate, y / 2);
+    halve_rows (&track->coarse[1], &track->coarse[0], t);
     finish_tile_row (&blender, t);
   }
 }

@@ -38,6 +38,14 @@ store_cell_means (gint16 *to, VI16 upper, VI16 lower)
   v_store_u32_as_u16 (to, (VU32) ((sum_cells (upper, lower) + 2) >> 2) & 0xffff);
 }
 
+/* The same for n cells, and up to a vector more. */
+V_INLINE void
+store_row_of_means (gint16 *to, const gint16 *upper, const gint16 *lower, int n)
+{
+  for (int x = 0; x < n; x += V_LANES32)
+    store_cell_means (to + x, v_load_i16 (upper + 2 * x), v_load_i16 (lower + 2 * x));
+}
+
 V_INLINE void
 store_interleaved (gint16 *to, VU16 even, VU16 odd)
 {

@@ -16,8 +16,6 @@ enum {
   ROWS_PER_CHANGED_ROW = 4,
   /* After this many such frames, it is a still picture in which something small goes on. */
   MAX_NEAR_REPEATS = 30,
-  /* So many rows of all planes fit a core's own cache. */
-  ROWS_AT_A_TIME = 64,
 };
 
 /* Less noise than this, in 8-bit levels, is left alone. */
@@ -41,6 +39,7 @@ typedef struct {
   guint8 *written; /* for each row of the output */
   int age; /* how many different frames the estimate has seen */
   int near_repeats; /* in a row */
+  gboolean tracks_motion; /* the search has the last result, or is being given this one */
 
   /* For the frame at hand. */
   const SwfTask *task;
@@ -72,11 +71,13 @@ lay_out (Denoiser *self, const SwfImage *image, guint8 *memory)
 
     track->x_subsampling = channel->x_subsampling;
     track->y_subsampling = channel->y_subsampling;
-    track->input = take_plane (&arena, width, height);
+    /* One row more, for swf_track_noise. */
+    track->input = take_plane (&arena, width, height + 1);
+    track->input.height = height;
     track->estimate = take_plane (&arena, width, height);
     track->prediction = take_plane (&arena, width, height);
-    track->coarse = take_plane (&arena, cells_wide, cells_high);
-    track->coarse_noise = take_plane (&arena, cells_wide, cells_high);
+    track->coarse[0] = take_plane (&arena, cells_wide, cells_high);
+    track->coarse[1] = take_plane (&arena, tiles_wide, tiles_high);
     track->residue = take_plane (&arena, tiles_wide, tiles_high);
     track->last_residue = take_plane (&arena, tiles_wide, tiles_high);
     track->certainty = take_plane (&arena, cells_wide, tiles_high);
@@ -90,8 +91,19 @@ lay_out (Denoiser *self, const SwfImage *image, guint8 *memory)
 }
 
 static gboolean
+wants_motion (const SwfSettings *settings)
+{
+  return settings->temporal && settings->motion;
+}
+
+static gboolean
 allocate (Denoiser *self)
 {
+  const SwfTask *task = self->task;
+
+  if (wants_motion (task->settings) &&
+      !swf_motion_prepare (&self->motion, task->in->width, task->in->height, self->error))
+    return FALSE;
   if (self->memory.data)
     return TRUE;
   if (!swf_memory_reserve (&self->memory, lay_out (self, self->task->in, NULL), self->error))
@@ -116,12 +128,35 @@ run_on_rows (Denoiser *self, SwfBandFunc func)
   return run (self, func, self->task->in->height);
 }
 
+/* Hands rows of luma to the motion search: those of `image`, or of `plane` if it has none. */
+static void
+show_to_motion (const Denoiser *self, SwfMotionPicture picture, const SwfImage *image,
+    const SwfPlane *plane, SwfBand rows, gpointer scratch)
+{
+  SwfChannel own = { .data = (guint8 *) plane->data,
+    .stride = plane->stride * (gssize) sizeof (gint16),
+    .step = sizeof (gint16),
+    .depth = SWF_PLANE_DEPTH,
+    .width = plane->width,
+    .height = plane->height };
+
+  swf_motion_read (&self->motion, picture, image->model == SWF_MODEL_RGB ? &own : image->channels,
+      rows, scratch);
+}
+
 static void
 read_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const Denoiser *self = data;
 
-  swf_frame_funcs ()->read (self->tracks, self->task->in, band);
+  for (int top = band.top; top < band.bottom; top += SWF_STAGE_GRANULARITY) {
+    SwfBand rows = { top, MIN (top + SWF_STAGE_GRANULARITY, band.bottom) };
+
+    swf_frame_funcs ()->read (self->tracks, self->task->in, rows);
+    if (self->tracks_motion)
+      show_to_motion (
+          self, SWF_MOTION_CURRENT, self->task->in, &self->tracks[0].input, rows, scratch);
+  }
 }
 
 static gboolean
@@ -154,24 +189,10 @@ follow_band (gpointer data, SwfBand band, gpointer scratch)
     swf_warp_funcs ()->follow (&self->tracks[c], &self->motion, band);
 }
 
-static SwfChannel
-as_channel (const SwfPlane *plane)
-{
-  return (SwfChannel){ .data = (guint8 *) plane->data,
-    .stride = plane->stride * (gssize) sizeof (gint16),
-    .step = sizeof (gint16),
-    .depth = SWF_PLANE_DEPTH,
-    .width = plane->width,
-    .height = plane->height };
-}
-
 static gboolean
 follow_motion (Denoiser *self)
 {
-  SwfChannel previous = as_channel (&self->tracks[0].estimate),
-             current = as_channel (&self->tracks[0].input);
-
-  return swf_motion_search (&self->motion, self->task->team, &previous, &current,
+  return swf_motion_match (&self->motion, self->task->team,
              sqrtf (self->analyses[0].noise.variance), self->error) &&
       run_on_rows (self, follow_band);
 }
@@ -327,7 +348,24 @@ write_rows (const Denoiser *self, SwfBand rows, gpointer scratch)
   if (rows.top >= rows.bottom)
     return;
   swf_frame_funcs ()->write (self->tracks, self->task->in, self->task->out, rows, scratch);
+  if (self->tracks_motion)
+    show_to_motion (
+        self, SWF_MOTION_PREVIOUS, self->task->out, &self->tracks[0].estimate, rows, scratch);
   memset (self->written + rows.top, TRUE, rows.bottom - rows.top);
+}
+
+/* Filters the strips that start at row `top` of the picture. Those of small planes span more rows.
+ */
+static void
+find_noise (const SwfTrack *track, const SwfNoiseScales *noise, SwfBand band, int top)
+{
+  for (int scale = 0; scale < SWF_N_SCALES; scale++) {
+    int rows = SWF_STAGE_STRIP_ROWS << (scale + track->y_subsampling);
+
+    if ((top - band.top) % rows == 0)
+      swf_window_funcs ()->find_noise (
+          track, scale, noise, (SwfBand){ top, MIN (top + rows, band.bottom) });
+  }
 }
 
 /* Rows are written while their noise is still in the cache, unless they need that of another band.
@@ -339,13 +377,13 @@ filter_band (gpointer data, SwfBand band, gpointer scratch)
   int height = self->task->in->height, next = band.top > 0 ? band.top + SWF_STAGE_GRANULARITY : 0;
 
   memset (self->written + band.top, FALSE, band.bottom - band.top);
-  for (int top = band.top; top < band.bottom; top += ROWS_AT_A_TIME) {
-    SwfBand rows = { top, MIN (top + ROWS_AT_A_TIME, band.bottom) };
-    int ready = rows.bottom < height ? rows.bottom - SWF_STAGE_GRANULARITY : height;
+  for (int top = band.top; top < band.bottom; top += SWF_STAGE_STRIP_ROWS) {
+    int bottom = MIN (top + SWF_STAGE_STRIP_ROWS, band.bottom);
+    int ready = bottom < height ? bottom - SWF_STAGE_GRANULARITY : height;
 
     for (int c = 0; c < self->n_tracks; c++)
       if (!self->tracks[c].idle)
-        swf_window_funcs ()->find_noise (&self->tracks[c], &self->analyses[c].blend.noise, rows);
+        find_noise (&self->tracks[c], &self->analyses[c].blend.noise, band, top);
     write_rows (self, (SwfBand){ next, ready }, scratch);
     next = MAX (next, ready);
   }
@@ -379,16 +417,18 @@ denoise (gpointer state, const SwfTask *task, GError **error)
   self->error = error;
   if (!task->settings->temporal)
     self->age = 0;
+  self->tracks_motion &= task->settings->motion && self->age > 0;
   if (!allocate (self) || !run_on_rows (self, read_band))
     return FALSE;
 
   gboolean repeat = self->age > 0 && is_repeat (self);
 
-  if (!predict (self, task->settings->motion && self->age > 0 && !repeat && !all_idle (self)))
+  if (!predict (self, self->tracks_motion && !repeat))
     return FALSE;
   if (!repeat && !analyze (self))
     return FALSE;
   plan_blends (self, repeat);
+  self->tracks_motion = wants_motion (task->settings) && !all_idle (self);
   if (self->age == 0)
     self->near_repeats = 0;
   self->age = self->age == G_MAXINT - 1 ? G_MAXINT / 2 : self->age + !repeat;
@@ -417,11 +457,11 @@ is_passthrough (const SwfSettings *settings)
   return settings->strength == 0;
 }
 
-/* Windows look 10 samples of chroma away. The rest lets things move in before they are wanted. */
+/* Windows look up to 20 samples of chroma away. */
 static int
 reach (const SwfSettings *settings)
 {
-  return 32;
+  return 48;
 }
 
 static const SwfOptionSpec options[] = {

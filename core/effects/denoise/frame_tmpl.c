@@ -123,46 +123,97 @@ read_band (const SwfTrack *tracks, const SwfImage *in, SwfBand band)
   }
 }
 
-/* Makes the rows of a track's result, in order. The small windows see little of coarse noise, so
- * the cell means of what they found give way to what was found in the coarse picture. */
+/* Makes the rows of a track's result, in order. Windows see little of noise that is coarser than
+ * they are, so the means of what they found give way to what the next scale found. */
+typedef struct {
+  SwfPlane found;
+  gint16 *result;
+  gint16 *corrections[2]; /* widened from the next scale, whose row r is at r % 2 */
+  int newest; /* of those */
+} Scale;
+
 typedef struct {
   const SwfTrack *track;
-  gint16 *result, *cells;
-  gint16 *corrections[2]; /* widened; cell row r is at r % 2 */
-  int newest; /* cell row */
+  Scale scales[SWF_N_SCALES];
+  gint16 *cells;
 } Composer;
 
 static Composer
 start_composing (const SwfTrack *tracks, int c, gpointer scratch)
 {
-  gint16 *rows[4];
+  const SwfPlane *luma = &tracks[0].input;
+  int row = c * (SWF_STAGE_SCRATCH_ROWS / 3);
+  Composer composer = { &tracks[c], .cells = swf_scratch_row (scratch, luma, row++) };
 
-  for (int i = 0; i < 4; i++)
-    rows[i] = swf_scratch_row (scratch, &tracks[0].input, 4 * c + i);
-  return (Composer){ &tracks[c], rows[0], rows[1], { rows[2], rows[3] }, -1 };
+  for (int s = 0; s < SWF_N_SCALES; s++) {
+    composer.scales[s] = (Scale){ swf_track_noise (&tracks[c], s), .newest = -1 };
+    composer.scales[s].result = swf_scratch_row (scratch, luma, row++);
+    for (int i = 0; i < 2; i++)
+      composer.scales[s].corrections[i] = swf_scratch_row (scratch, luma, row++);
+  }
+  return composer;
+}
+
+/* Whether the correction from row r of the next scale has yet to be made. Clamps r. */
+V_INLINE gboolean
+lacks_correction (const Scale *scale, int *r)
+{
+  *r = CLAMP (*r, 0, scale[1].found.height - 1);
+  return *r > scale->newest;
+}
+
+V_INLINE void
+make_correction (Scale *scale, int r, const gint16 *coarse, gint16 *cells)
+{
+  int n = scale[1].found.width;
+
+  store_row_of_means (
+      cells, swf_plane_row (&scale->found, 2 * r), swf_plane_row (&scale->found, 2 * r + 1), n);
+  for (int x = 0; x < n; x += V_LANES16)
+    v_store_i16 (cells + x, v_subs_i16 (v_load_i16 (cells + x), v_load_i16 (coarse + x)));
+  widen_cells (scale->corrections[r % 2], cells, n);
+  scale->newest = r;
+}
+
+typedef struct {
+  const gint16 *found, *own, *next;
+} NoiseRow;
+
+/* The corrections from rows (y + 1) / 2 - 1 and (y + 1) / 2 have been made. */
+V_INLINE NoiseRow
+noise_row (const Scale *scale, int y)
+{
+  int next = CLAMP (y / 2 + (y % 2 ? 1 : -1), 0, scale[1].found.height - 1);
+
+  return (NoiseRow){ swf_plane_row (&scale->found, y), scale->corrections[y / 2 % 2],
+    scale->corrections[next % 2] };
+}
+
+V_INLINE VI16
+load_noise (NoiseRow row, int x)
+{
+  return v_subs_i16 (v_load_i16 (row.found + x),
+      toward_next_cell (v_load_i16 (row.own + x), v_load_i16 (row.next + x)));
 }
 
 static const gint16 *
-correction_row (Composer *composer, int r)
+compose_cell_noise (Composer *composer, int y)
 {
-  const SwfTrack *track = composer->track;
-  int n = track->coarse.width;
+  Scale *scale = &composer->scales[1];
+  gint16 *to = scale->result;
 
-  r = CLAMP (r, 0, track->coarse.height - 1);
-  if (r > composer->newest) {
-    const gint16 *upper = swf_plane_row (&track->prediction, 2 * r);
-    const gint16 *lower = swf_plane_row (&track->prediction, 2 * r + 1);
-    const gint16 *coarse = swf_plane_row (&track->coarse_noise, r);
-    gint16 *cells = composer->cells;
+  for (int i = -1; i <= 0; i++) {
+    int r = (y + 1) / 2 + i;
 
-    for (int x = 0; x < n; x += V_LANES32)
-      store_cell_means (cells + x, v_load_i16 (upper + 2 * x), v_load_i16 (lower + 2 * x));
-    for (int x = 0; x < n; x += V_LANES16)
-      v_store_i16 (cells + x, v_subs_i16 (v_load_i16 (cells + x), v_load_i16 (coarse + x)));
-    widen_cells (composer->corrections[r % 2], cells, n);
-    composer->newest = r;
+    if (lacks_correction (scale, &r))
+      make_correction (scale, r, swf_plane_row (&scale[1].found, r), composer->cells);
   }
-  return composer->corrections[r % 2];
+
+  NoiseRow noise = noise_row (scale, y);
+
+  for (int x = 0, n = scale->found.width; x < n; x += V_LANES16)
+    v_store_i16 (to + x, load_noise (noise, x));
+  return to;
 }
 
 static gint16 *
@@ -170,26 +221,28 @@ compose_row (Composer *composer, int y)
 {
   const SwfTrack *track = composer->track;
   const gint16 *estimate = swf_plane_row (&track->estimate, y);
-  const gint16 *noise = swf_plane_row (&track->prediction, y);
-  gint16 *result = composer->result;
+  Scale *scale = &composer->scales[0];
+  gint16 *result = scale->result;
   int width = track->estimate.width;
 
   if (track->idle)
     return memcpy (result, estimate, width * sizeof *result);
+  for (int i = -1; i <= 0; i++) {
+    int r = (y + 1) / 2 + i;
 
-  const gint16 *above = correction_row (composer, (y + 1) / 2 - 1);
-  const gint16 *below = correction_row (composer, (y + 1) / 2);
-  const gint16 *own = y % 2 ? above : below, *next = y % 2 ? below : above;
+    if (lacks_correction (scale, &r))
+      make_correction (scale, r, compose_cell_noise (composer, r), composer->cells);
+  }
 
-  const gint16 *next_estimate = swf_plane_row (&track->estimate, y + 2),
-               *next_noise = swf_plane_row (&track->prediction, y + 5);
+  NoiseRow noise = noise_row (scale, y);
+
+  const gint16 *next_estimate = swf_plane_row (&track->estimate, y + 1);
+  const gint16 *next_found = swf_plane_row (&scale->found, y + 4);
 
   for (int x = 0; x < width; x += V_LANES16) {
     __builtin_prefetch (next_estimate + x, 0, 2);
-    __builtin_prefetch (next_noise + x, 0, 2);
-    v_store_i16 (result + x,
-        v_adds_i16 (v_subs_i16 (v_load_i16 (estimate + x), v_load_i16 (noise + x)),
-            toward_next_cell (v_load_i16 (own + x), v_load_i16 (next + x))));
+    __builtin_prefetch (next_found + x, 0, 2);
+    v_store_i16 (result + x, v_subs_i16 (v_load_i16 (estimate + x), load_noise (noise, x)));
   }
   return result;
 }

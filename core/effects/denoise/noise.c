@@ -42,9 +42,11 @@ static const float min_band = 0.6f;
 static const float calm_rate = 0.08f;
 static const float change_rate = 1.2f;
 static const float max_rate = 0.6f;
-/* A term's size in noise deviations, times this, is what windows compare. */
+/* A term's size in noise deviations, times this, is what windows compare. Each scale has half the
+ * noise of the last, and counts in units twice as large. */
 static const float fine_sensitivity = 12.0f;
-static const float coarse_sensitivity = 14.0f;
+static const float cell_sensitivity = 14.0f;
+static const float tile_sensitivity = 16.0f;
 /* The two slopes of a window are more often picture than its other terms. */
 static const float slope_boost = 1.15f;
 
@@ -431,7 +433,7 @@ SwfNoiseScales
 swf_noise_scales (const SwfNoise *noise, float strength)
 {
   SwfNoiseScales scales = { .wide = MAX (noise->bands[0], min_band) };
-  float lines[SWF_WINDOW_SIZE][SWF_PATCH_SIZE], factors[2][SWF_N_TERMS], largest = 0;
+  float lines[SWF_WINDOW_SIZE][SWF_PATCH_SIZE], factors[SWF_N_SCALES][SWF_N_TERMS], largest = 0;
   float unit = strength * SWF_PLANE_LEVEL;
 
   for (int tone = 0; tone < SWF_N_TONES; tone++)
@@ -443,21 +445,26 @@ swf_noise_scales (const SwfNoise *noise, float strength)
       (2 * term_variance (noise, lines[0], lines[1]) + term_variance (noise, lines[1], lines[1])) /
       3;
 
-  for (int level = 0; level < 2; level++) {
-    for (int k = 0; k < SWF_WINDOW_SIZE; k++)
+  const float sensitivities[SWF_N_SCALES] = { fine_sensitivity, cell_sensitivity,
+    tile_sensitivity };
+
+  for (int level = 0; level < SWF_N_SCALES; level++) {
+    /* A window of tiles is wider than a patch, and all its terms lie in the coarsest band. */
+    gboolean fits = SWF_WINDOW_SIZE << level <= SWF_PATCH_SIZE;
+
+    for (int k = 0; fits && k < SWF_WINDOW_SIZE; k++)
       spread (lines[k], k, SWF_WINDOW_SIZE, 1 << level);
     for (int term = 1; term < SWF_N_TERMS; term++) {
       int u = term % SWF_WINDOW_SIZE, v = term / SWF_WINDOW_SIZE;
-      float deviation = sqrtf (term_variance (noise, lines[u], lines[v])) / (1 << level);
+      float deviation = sqrtf (fits ? term_variance (noise, lines[u], lines[v]) : scales.wide);
 
-      factors[level][term] = (level ? coarse_sensitivity : fine_sensitivity) *
-          (u + v == 1 ? slope_boost : 1) /
+      factors[level][term] = sensitivities[level] * (u + v == 1 ? slope_boost : 1) /
           (deviation * (u % 2 ? SWF_ODD_TERM_GAIN : 1) * (v % 2 ? SWF_ODD_TERM_GAIN : 1));
       largest = MAX (largest, factors[level][term]);
     }
   }
   scales.certainty = largest * 65536;
-  for (int level = 0; level < 2; level++)
+  for (int level = 0; level < SWF_N_SCALES; level++)
     for (int term = 1; term < SWF_N_TERMS; term++)
       scales.terms[level][term] = (guint16) (G_MAXUINT16 * (factors[level][term] / largest));
   return scales;

@@ -63,8 +63,8 @@ typedef struct {
   float fine, cell, wide;
   /* Certainty is this over the standard deviation of the estimate. */
   float certainty;
-  /* Fractions of the certainty in 16 bits, for windows on the estimate and on its cell means. */
-  guint16 terms[2][SWF_N_TERMS];
+  /* Fractions of the certainty in 16 bits, for the windows of each scale. */
+  guint16 terms[SWF_N_SCALES][SWF_N_TERMS];
 } SwfNoiseScales;
 
 /* The input is about prediction + gain × prediction + offset, in plane units. */

@@ -228,6 +228,9 @@ prefetch_patches (const SwfPatch *patches, int n, const SwfTrack *track)
   for (int i = 0; i < n; i++) {
     gssize at = patches[i].y * track->input.stride + patches[i].x;
 
+    for (int y = patches[i].y + SIZE / 4; y < patches[i].y + SIZE; y += SIZE / 2)
+      __builtin_prefetch (
+          swf_plane_row (&track->last_residue, y / SWF_TILE_SIZE) + patches[i].x / SWF_TILE_SIZE);
     for (int row = 0; row < SIZE; row++, at += track->input.stride) {
       __builtin_prefetch (track->input.data + at);
       __builtin_prefetch (track->prediction.data + at);

@@ -18,6 +18,8 @@ enum {
   /* Windows reach this far beyond an edge. */
   SWF_PLANE_MIRROR = 3,
   SWF_TILE_SIZE = 4,
+  /* Windows work on samples, on cells and on tiles. */
+  SWF_N_SCALES = 3,
 };
 
 typedef struct {
@@ -31,10 +33,9 @@ typedef struct {
   int x_subsampling, y_subsampling;
   SwfPlane input;
   SwfPlane estimate; /* the running mean of the frames so far */
-  SwfPlane prediction; /* the last estimate, moved; later, the noise that windows found */
-  /* For each cell. */
-  SwfPlane coarse; /* the mean of the estimate */
-  SwfPlane coarse_noise; /* what windows found in that */
+  SwfPlane prediction; /* the last estimate, moved */
+  /* The means of the estimate over each cell, and over each tile. */
+  SwfPlane coarse[SWF_N_SCALES - 1];
   /* For each tile: the share of the noise variance that the estimate has, of SWF_PLANE_MAX. */
   SwfPlane residue, last_residue;
   /* A cell wide and a tile tall: unsigned, and inverse to the standard deviation of the estimate.
@@ -54,6 +55,25 @@ static inline gssize
 swf_plane_stride (int width)
 {
   return (gssize) swf_round_up (width, SWF_PLANE_MARGIN) + 2 * SWF_PLANE_MARGIN + SWF_ALIGN / 2;
+}
+
+static inline const SwfPlane *
+swf_track_estimate (const SwfTrack *track, int scale)
+{
+  return scale == 0 ? &track->estimate : &track->coarse[scale - 1];
+}
+
+/* The noise that windows find at a scale. It overwrites `prediction` and `input`, which are done
+ * with by then. Cells take the even rows of `input`, and tiles every other odd one. */
+static inline SwfPlane
+swf_track_noise (const SwfTrack *track, int scale)
+{
+  const SwfPlane *input = &track->input, *size = swf_track_estimate (track, scale);
+
+  if (scale == 0)
+    return track->prediction;
+  return (SwfPlane){ input->data + (scale - 1) * input->stride, input->stride << scale, size->width,
+    size->height };
 }
 
 /* Outside 0 to size - 1, the picture is mirrored once, and then its far edge repeats. Repeating the

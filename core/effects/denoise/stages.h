@@ -9,6 +9,7 @@
 
 enum {
   SWF_STAGE_GRANULARITY = 16,
+  SWF_STAGE_STRIP_ROWS = 32,
   /* The scratch memory that is enough for every step, in rows of the luma plane. */
   SWF_STAGE_SCRATCH_ROWS = 44,
 };
@@ -55,8 +56,8 @@ typedef struct {
 } SwfBlendFuncs;
 
 typedef struct {
-  /* Finds the noise in `estimate` and in `coarse`, for `prediction` and `coarse_noise`. */
-  void (*find_noise) (const SwfTrack *track, const SwfNoiseScales *noise, SwfBand band);
+  /* Fills swf_track_noise. It is fastest on multiples of SWF_STAGE_STRIP_ROWS of that plane. */
+  void (*find_noise) (const SwfTrack *track, int scale, const SwfNoiseScales *noise, SwfBand band);
 } SwfWindowFuncs;
 
 SWF_DECLARE_PER_CPU (SwfFrameFuncs, swf_frame_funcs)

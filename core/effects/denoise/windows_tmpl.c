@@ -14,12 +14,16 @@
 
 enum {
   SIZE = SWF_WINDOW_SIZE,
-  STRIP_ROWS = 32,
+  STRIP_ROWS = SWF_STAGE_STRIP_ROWS,
   /* The first window that holds a row of the strip starts this far above it, in even lanes. */
   ABOVE = 2,
+  /* Windows that are judged together. Their terms fit the first cache beside the lines. */
+  BATCH = 6,
   /* With 12 bits, no term but the mean can overflow. */
   HEADROOM = SWF_PLANE_DEPTH - 12,
-  /* The share of a term that is noise, when it all is. */
+  /* A term is all picture from this size up, in the units of SwfNoiseScales. */
+  PICTURE_SIZE = 96,
+  /* The share of a term that is noise, when it all is. Both are halved at each coarser scale. */
   ALL_NOISE = 64,
   /* Windows weigh from the least, when no term is noise, to the most. */
   MAX_WEIGHT = 64,
@@ -29,8 +33,6 @@ enum {
   ROTATION = 13573,
 };
 
-/* A term is all picture from this size up, in the units of SwfNoiseScales. */
-static const float picture_size = 96.0f;
 static const float best_fit = 0.7725f; /* (15/16)⁴ */
 static const float min_weight = 15.0f;
 
@@ -97,7 +99,7 @@ typedef struct {
 
 /* Detail spreads over neighbouring terms, so they have half the say in what is noise. */
 V_INLINE void
-judge_window (Window *window, const VI16 *lines, VU16 certainty, const VU16 *factors)
+judge_window (Window *window, const VI16 *lines, VU16 certainty, const VU16 *factors, int scale)
 {
   const float odd = 1 / (SWF_ODD_TERM_GAIN * SWF_ODD_TERM_GAIN), scales[3] = { 1, odd, odd * odd };
   VU16 sizes[SWF_N_TERMS], totals[SIZE] = { 0 };
@@ -119,15 +121,15 @@ judge_window (Window *window, const VI16 *lines, VU16 certainty, const VU16 *fac
   for (int k = 1; k < SWF_N_TERMS; k++) {
     VU16 around = v_mean_u16 (
         mean_of_neighbors (sizes, k, k % SIZE, 1), mean_of_neighbors (sizes, k, k / SIZE, SIZE));
-    VU16 share = v_min_u16 (
-        v_subs_u16 (v_splat_u16 (picture_size), sizes[k] + around), v_splat_u16 (ALL_NOISE));
+    VU16 share = v_min_u16 (v_subs_u16 (v_splat_u16 (PICTURE_SIZE >> scale), sizes[k] + around),
+        v_splat_u16 (ALL_NOISE >> scale));
 
     window->shares[k] = (VI16) share;
     totals[k % SIZE] += share;
   }
 
   /* The fourth power of the share that is noise follows 1 / (4 + terms kept). */
-  VI16 fit = (VI16) (totals[0] + totals[1] + totals[2] + totals[3]) << FIT_SHIFT;
+  VI16 fit = (VI16) (totals[0] + totals[1] + totals[2] + totals[3]) << (FIT_SHIFT + scale);
 
   fit = v_mul_q15 (fit, fit);
   fit = v_mul_q15 (fit, fit);
@@ -207,8 +209,12 @@ by_parity (VI16 even, VI16 odd)
 V_INLINE void
 load_line (VI16 *line, const gint16 *from)
 {
-  for (int i = 0; i < SIZE; i++)
-    line[i] = v_load_i16 (from + i) >> HEADROOM;
+  VI16 a = v_load_i16 (from) >> HEADROOM, b = v_load_i16 (from + 8) >> HEADROOM;
+
+  line[0] = a;
+  line[1] = v_between_i16 (a, b, 1);
+  line[2] = v_between_i16 (a, b, 2);
+  line[3] = v_between_i16 (a, b, 3);
   to_terms (line);
 }
 
@@ -227,14 +233,18 @@ load_lines (Strip *strip, int x)
   }
 }
 
-/* The certainty near the middle of each window. A cell is 2^shift samples wide. */
+/* The certainty near the middle of each window. The row has one for each cell. */
 V_INLINE VU16
-load_certainty (const gint16 *row, int x, int shift)
+load_certainty (const gint16 *row, int x, int scale)
 {
-  if (shift == 0)
-    return v_load_u16 (row + x + SIZE / 2);
+  x += SIZE / 2;
+  if (scale == 1)
+    return v_load_u16 (row + x);
+  if (scale == 2)
+    return v_narrow_u32 (
+        v_load_u32 (row + 2 * x) & 0xffff, v_load_u32 (row + 2 * x + V_LANES16) & 0xffff);
 
-  VU32 cells = v_load_u16_as_u32 (row + (x + SIZE / 2) / 2);
+  VU32 cells = v_load_u16_as_u32 (row + x / 2);
 
   return (VU16) (cells | cells << 16);
 }
@@ -247,34 +257,53 @@ prefetch (Strip *strip, int x, int y)
   __builtin_prefetch (strip->noise + y * strip->stride + x + V_LANES16, 1);
 }
 
+V_INLINE void
+judge_lines (Window *window, Strip *strip, int i, int x, int scale)
+{
+  prefetch (strip, x, 2 * i);
+  prefetch (strip, x, 2 * i + 1);
+  __builtin_prefetch (strip->certainties[i] + ((x + 2 * V_LANES16) << scale) / 2);
+  judge_window (window, strip->lines[2 * i], load_certainty (strip->certainties[i], x, scale),
+      strip->factors, scale);
+  strip->weights[i] = window->weights[0];
+  for (int k = 0; k < 3; k++)
+    window->weights[k] <<= scale;
+}
+
 /* The top two lines of a window are needed no more, and have been seen by all that hold them. */
 V_INLINE void
-filter_lines (Strip *strip, int x, int shift)
+replace_lines (VI16 (*lines)[SIZE], VI16 (*sums)[SIZE], const Window *window)
+{
+#pragma GCC unroll 4
+  for (int u = 0; u < SIZE; u++) {
+    VI16 column[SIZE];
+
+    column_noise (column, window, u);
+    for (int v = 0; v < 2; v++) {
+      lines[v][u] = add (sums[v][u], column[v]);
+      sums[v][u] = column[v + 2];
+    }
+  }
+}
+
+/* A window's weight comes at the end of a long chain, so several are judged before any is used. */
+V_INLINE void
+filter_lines (Strip *strip, int x, int scale)
 {
   VI16 sums[2][SIZE] = { 0 };
+  Window windows[BATCH];
 
   for (int y = 2 * strip->n_windows; y < 2 * strip->n_windows + SIZE - 1; y++)
     __builtin_prefetch (strip->rows[y] + x + 2 * V_LANES16);
-  for (int i = 0; i < strip->n_windows; i++) {
-    VI16 (*lines)[SIZE] = strip->lines + 2 * i;
-    Window window;
+  for (int first = 0; first < strip->n_windows; first += BATCH) {
+    int n = MIN (strip->n_windows - first, BATCH);
 
-    prefetch (strip, x, 2 * i);
-    prefetch (strip, x, 2 * i + 1);
-    __builtin_prefetch (strip->certainties[i] + (x + 2 * V_LANES16) / (1 << shift));
-    judge_window (
-        &window, lines[0], load_certainty (strip->certainties[i], x, shift), strip->factors);
-    strip->weights[i] = window.weights[0];
-#pragma GCC unroll 4
-    for (int u = 0; u < SIZE; u++) {
-      VI16 column[SIZE];
-
-      column_noise (column, &window, u);
-      for (int v = 0; v < 2; v++) {
-        lines[v][u] = add (sums[v][u], column[v]);
-        sums[v][u] = column[v + 2];
-      }
-    }
+#pragma GCC unroll 1
+    for (int i = 0; i < n; i++)
+      judge_lines (&windows[i], strip, first + i, x, scale);
+#pragma GCC unroll 1
+    for (int i = 0; i < n; i++)
+      replace_lines (strip->lines + 2 * (first + i), sums, &windows[i]);
   }
 }
 
@@ -300,7 +329,7 @@ store_noise (Strip *strip, int x)
 
 V_INLINE void
 start_strip (Strip *strip, const SwfPlane *to, const SwfPlane *from, const SwfPlane *certainty,
-    int shift, SwfBand rows)
+    int scale, SwfBand rows)
 {
   strip->n_rows = rows.bottom - rows.top;
   strip->n_windows = (strip->n_rows + ABOVE) / 2 + 1;
@@ -309,25 +338,29 @@ start_strip (Strip *strip, const SwfPlane *to, const SwfPlane *from, const SwfPl
     strip->rows[i] = swf_plane_row (from, rows.top + i - ABOVE - 1);
   for (int i = 0; i < strip->n_windows; i++)
     strip->certainties[i] =
-        swf_plane_row (certainty, (rows.top + 2 * i - ABOVE + 1) >> (shift + 1));
+        swf_plane_row (certainty, (rows.top + 2 * i - ABOVE + 1) * (1 << scale) >> 2);
   strip->next_samples = swf_prefetch_rows (from, rows.bottom + SIZE, STRIP_ROWS);
 }
 
-/* `rows` starts on an even row. */
 V_INLINE void
-filter_plane (const SwfPlane *to, const SwfPlane *from, const SwfPlane *certainty, int shift,
-    const guint16 *factors, SwfBand rows)
+filter_plane (const SwfTrack *track, int scale, const SwfNoiseScales *noise, SwfBand band)
 {
-  Strip strip = { .stride = to->stride };
+  const SwfPlane found = swf_track_noise (track, scale), *to = &found;
+  const SwfPlane *from = swf_track_estimate (track, scale), *certainty = &track->certainty;
+  SwfBand rows = swf_plane_band (from, band, track->y_subsampling + scale);
+  Strip strip;
+
+  strip.stride = to->stride;
+  memset (strip.carries, 0, sizeof strip.carries);
 
   for (int k = 1; k < SWF_N_TERMS; k++)
-    strip.factors[k] = v_splat_u16 (factors[k]);
+    strip.factors[k] = v_splat_u16 (noise->terms[scale][k]);
   for (int top = rows.top; top < rows.bottom; top += STRIP_ROWS) {
     start_strip (
-        &strip, to, from, certainty, shift, (SwfBand){ top, MIN (top + STRIP_ROWS, rows.bottom) });
+        &strip, to, from, certainty, scale, (SwfBand){ top, MIN (top + STRIP_ROWS, rows.bottom) });
     for (int x = -V_LANES16; x < from->width; x += V_LANES16) {
       load_lines (&strip, x);
-      filter_lines (&strip, x, shift);
+      filter_lines (&strip, x, scale);
       store_noise (&strip, x);
     }
     for (int y = top; y < top + strip.n_rows; y++)
@@ -336,12 +369,15 @@ filter_plane (const SwfPlane *to, const SwfPlane *from, const SwfPlane *certaint
 }
 
 static void
-find_noise (const SwfTrack *track, const SwfNoiseScales *noise, SwfBand band)
+find_noise (const SwfTrack *track, int scale, const SwfNoiseScales *noise, SwfBand band)
 {
-  filter_plane (&track->prediction, &track->estimate, &track->certainty, 1, noise->terms[0],
-      swf_plane_band (&track->estimate, band, track->y_subsampling));
-  filter_plane (&track->coarse_noise, &track->coarse, &track->certainty, 0, noise->terms[1],
-      swf_plane_band (&track->coarse, band, track->y_subsampling + 1));
+  /* The loops are compiled for each scale. */
+  if (scale == 0)
+    filter_plane (track, 0, noise, band);
+  else if (scale == 1)
+    filter_plane (track, 1, noise, band);
+  else
+    filter_plane (track, 2, noise, band);
 }
 
 const SwfWindowFuncs SWF_CPU_SYMBOL (swf_window_funcs) = { find_noise };

@@ -60,7 +60,7 @@ static gsize
 lay_out (Search *search, guint8 *memory)
 {
   SwfArena arena = { memory };
-  int width = search->current->width, height = search->current->height;
+  int width = search->motion->width, height = search->motion->height;
   int block_size = width * height <= SMALL_PICTURE ? 8 : 16;
 
   search->n_levels = 0;
@@ -99,38 +99,51 @@ extend_edges (const SwfMatchLevel *level, guint8 *row, int y)
 }
 
 static guint8 *
-picture_row (const SwfMatchLevel *level, gboolean current, int y)
+picture_row (const SwfMatchLevel *level, SwfMotionPicture picture, int y)
 {
-  return (current ? level->current : level->previous) + y * level->stride;
+  return (picture == SWF_MOTION_CURRENT ? level->current : level->previous) + y * level->stride;
 }
 
-/* Reads a row, and then makes each row of the coarser levels that it completes. */
+/* Makes each row of the coarser levels that row y of the finest completes. */
 static void
-add_row (const Search *search, gboolean current, int y, guint16 *scratch)
+add_coarser_rows (const Search *search, SwfMotionPicture picture, int y)
 {
-  const SwfMatchFuncs *funcs = swf_match_funcs ();
   const SwfMatchLevel *level = search->levels, *last = level + search->n_levels - 1;
 
-  funcs->read_row (
-      picture_row (level, current, y), current ? search->current : search->previous, y, scratch);
-  extend_edges (level, picture_row (level, current, y), y);
   while (level < last && (y % 2 == 1 || y == level->height - 1)) {
     const SwfMatchLevel *finer = level++;
 
     y /= 2;
-    funcs->halve_row (picture_row (level, current, y), picture_row (finer, current, 2 * y),
-        finer->stride, level->width);
-    extend_edges (level, picture_row (level, current, y), y);
+    swf_match_funcs ()->halve_row (picture_row (level, picture, y),
+        picture_row (finer, picture, 2 * y), finer->stride, level->width);
+    extend_edges (level, picture_row (level, picture, y), y);
+  }
+}
+
+void
+swf_motion_read (const SwfMotion *motion, SwfMotionPicture picture, const SwfChannel *from,
+    SwfBand rows, gpointer scratch)
+{
+  SwfMotion copy = *motion;
+  Search search = { &copy };
+
+  lay_out (&search, motion->memory.data);
+  for (int y = rows.top; y < rows.bottom; y++) {
+    guint8 *row = picture_row (search.levels, picture, y);
+
+    swf_match_funcs ()->read_row (row, from, y, scratch);
+    extend_edges (search.levels, row, y);
+    add_coarser_rows (&search, picture, y);
   }
 }
 
 static void
-build_pyramids (gpointer data, SwfBand band, gpointer scratch)
+read_band (gpointer data, SwfBand band, gpointer scratch)
 {
-  for (int y = band.top; y < band.bottom; y++) {
-    add_row (data, FALSE, y, scratch);
-    add_row (data, TRUE, y, scratch);
-  }
+  const Search *search = data;
+
+  swf_motion_read (search->motion, SWF_MOTION_PREVIOUS, search->previous, band, scratch);
+  swf_motion_read (search->motion, SWF_MOTION_CURRENT, search->current, band, scratch);
 }
 
 /* The vector that best suits both the slopes of a block and a pull toward `pull` / `weight`. */
@@ -264,22 +277,37 @@ run (Search *search, SwfTeam *team, SwfBandFunc func, GError **error)
 }
 
 gboolean
-swf_motion_search (SwfMotion *motion, SwfTeam *team, const SwfChannel *previous,
-    const SwfChannel *current, float noise, GError **error)
+swf_motion_prepare (SwfMotion *motion, int width, int height, GError **error)
 {
-  Search search = { motion, previous, current, MAX (noise, min_noise) };
+  motion->width = width;
+  motion->height = height;
+  return swf_memory_reserve (&motion->memory, lay_out (&(Search){ motion }, NULL), error);
+}
 
-  if (!swf_memory_reserve (&motion->memory, lay_out (&search, NULL), error))
-    return FALSE;
+gboolean
+swf_motion_match (SwfMotion *motion, SwfTeam *team, float noise, GError **error)
+{
+  Search search = { motion, .noise = MAX (noise, min_noise) };
+
   lay_out (&search, motion->memory.data);
-  if (!run (&search, team, build_pyramids, error))
-    return FALSE;
   for (int level = search.n_levels - 1; level >= 0; level--) {
     search.level = level;
     if (!run (&search, team, match_band, error))
       return FALSE;
   }
   return run (&search, team, smooth_band, error) && run (&search, team, finish_band, error);
+}
+
+gboolean
+swf_motion_search (SwfMotion *motion, SwfTeam *team, const SwfChannel *previous,
+    const SwfChannel *current, float noise, GError **error)
+{
+  Search search = { motion, previous, current };
+
+  if (!swf_motion_prepare (motion, current->width, current->height, error))
+    return FALSE;
+  lay_out (&search, motion->memory.data);
+  return run (&search, team, read_band, error) && swf_motion_match (motion, team, noise, error);
 }
 
 void
