@@ -221,7 +221,7 @@ does_not_shimmer_in_light_noise (void)
     TestPicture *out = test_filter_run (filter, in, NULL);
 
     if (last) {
-      g_assert_cmpfloat (test_picture_difference (out, last), <=, 4);
+      g_assert_cmpfloat (test_picture_difference (out, last), <=, 1);
       g_assert_cmpfloat (shapes_error (out, last, 0), <, 0.35);
       test_picture_free (last);
     }
@@ -293,7 +293,8 @@ main (int argc, char **argv)
   g_test_add_func ("/detexture/is-the-plain-baseline-with-centered-windows",
       is_the_plain_baseline_with_centered_windows);
   g_test_add_func ("/detexture/keeps-color-inside-its-outline", keeps_color_inside_its_outline);
-  g_test_add_func ("/detexture/does-not-shimmer-in-light-noise", does_not_shimmer_in_light_noise);
+  test_add_for_each_cpu (
+      "/detexture/does-not-shimmer-in-light-noise", does_not_shimmer_in_light_noise);
   g_test_add_func (
       "/detexture/leaves-no-ghost-and-follows-a-fade", leaves_no_ghost_and_follows_a_fade);
   g_test_add_func ("/detexture/shows-new-settings-at-once", shows_new_settings_at_once);

@@ -125,7 +125,7 @@ detexture (gpointer state, const SwfTask *task, GError **error)
   return swf_planes_import (&self->original, task->team, task->in, 1, error) &&
       roll_guidance (self, task, error) &&
       (task->in->model != SWF_MODEL_YUV || align_chroma (self, task, error)) &&
-      swf_steady_update (&self->steady, task->team, &self->original, &self->result,
+      swf_steady ()->update (&self->steady, task->team, &self->original, &self->result,
           task->settings->radius, error) &&
       swf_planes_export (&self->steady.result, task->team, 1, task->in, task->out, error);
 }

@@ -14,7 +14,18 @@ typedef struct {
   SwfMemory cells;
 } SwfSteady;
 
-/* Brings steady->result up to date. `radius` is the filter's. */
-gboolean swf_steady_update (SwfSteady *steady, SwfTeam *team, const SwfPlanes *input,
-    const SwfPlanes *result, int radius, GError **error);
-void swf_steady_clear (SwfSteady *steady);
+typedef struct {
+  /* Brings steady->result up to date. `radius` is the filter's. */
+  gboolean (*update) (SwfSteady *steady, SwfTeam *team, const SwfPlanes *input,
+      const SwfPlanes *result, int radius, GError **error);
+} SwfSteadyFuncs;
+
+SWF_DECLARE_PER_CPU (SwfSteadyFuncs, swf_steady)
+
+static inline void
+swf_steady_clear (SwfSteady *steady)
+{
+  swf_planes_clear (&steady->input);
+  swf_planes_clear (&steady->result);
+  swf_memory_clear (&steady->cells);
+}

@@ -1,4 +1,5 @@
 #include "effects/detexture/steady.h"
+#include "simd/vector.h"
 
 #include <math.h>
 
@@ -10,6 +11,10 @@
  * as moving from twice that. Noise leaves the mean alone, so that one catches fades. */
 #define STILL_MEAN 1.25f
 #define STILL_DEVIATION 6.0f
+/* A mean within this many standard errors is taken for noise too. */
+#define STILL_ERRORS 4
+/* In 8-bit levels: the most that the result changes from frame to frame where nothing moves. */
+#define STILL_STEP 1
 
 /* The work on one channel. Bands count rows of cells. */
 typedef struct {
@@ -54,18 +59,20 @@ measure_band (gpointer data, SwfBand band, gpointer scratch)
       }
 
       /* A cell that the picture cuts short has a noisier mean. */
-      float by_mean = fabsf (sum) / (sqrtf (n) * CELL * STILL_MEAN);
-      float by_deviation = sqrtf (square / n) / STILL_DEVIATION;
-      float movement = MAX (by_mean, by_deviation) / level - 1;
+      float deviation = sqrtf (square / n) / level;
+      float by_mean =
+          fabsf (sum) / (level * sqrtf (n) * MAX (CELL * STILL_MEAN, STILL_ERRORS * deviation));
+      float by_deviation = deviation / STILL_DEVIATION;
+      float movement = MAX (by_mean, by_deviation) - 1;
 
       work->movements[row * work->n_columns + column] = CLAMP (movement, 0, 1);
     }
   }
 }
 
-/* Gives each sample of a row of cells the gain of the most movement within reach. */
+/* Gives each sample of a row of cells the most movement within reach. */
 static void
-find_gains (const Work *work, int row, float *restrict most, float *restrict gains)
+spread_movement (const Work *work, int row, float *restrict most, float *restrict movements)
 {
   int n = work->n_columns, reach = work->reach;
 
@@ -80,15 +87,22 @@ find_gains (const Work *work, int row, float *restrict most, float *restrict gai
     for (int near = MAX (column - reach, 0); near <= MIN (column + reach, n - 1); near++)
       movement = MAX (movement, most[near]);
     for (int i = 0; i < CELL; i++)
-      gains[column * CELL + i] = STILL_GAIN + (1 - STILL_GAIN) * movement;
+      movements[column * CELL + i] = movement;
   }
 }
 
+/* `still_step` and `max` are in the row's levels. */
 static void
-blend_row (guint16 *restrict average, const guint16 *now, const float *gains, int width)
+blend_row (guint16 *restrict average, const guint16 *now, const float *movements, int width,
+    float still_step, float max)
 {
-  for (int x = 0; x < width; x++)
-    average[x] = (int) (average[x] + gains[x] * (now[x] - average[x]) + 0.5f);
+  for (int x = 0; x < width; x++) {
+    float step = (STILL_GAIN + (1 - STILL_GAIN) * movements[x]) * (now[x] - average[x]);
+    float limit = still_step + max * movements[x] * movements[x];
+
+    step = MIN (step, limit);
+    average[x] = (int) (average[x] + MAX (step, -limit) + 0.5f);
+  }
 }
 
 static void
@@ -96,16 +110,16 @@ blend_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const Work *work = data;
   const SwfSteady *steady = work->steady;
-  float *gains = scratch;
+  float *movements = scratch, max = swf_channel_max (work->input->image.channels);
   int c = work->c;
 
   for (int row = band.top; row < band.bottom; row++) {
-    find_gains (work, row, gains + work->n_columns * CELL, gains);
+    spread_movement (work, row, movements + work->n_columns * CELL, movements);
     for (int y = row * CELL; y < MIN ((row + 1) * CELL, work->height); y++) {
-      blend_row (swf_planes_row (&steady->input, c, y), swf_planes_row (work->input, c, y), gains,
-          work->width);
-      blend_row (swf_planes_row (&steady->result, c, y), swf_planes_row (work->result, c, y), gains,
-          work->width);
+      blend_row (swf_planes_row (&steady->input, c, y), swf_planes_row (work->input, c, y),
+          movements, work->width, max, max);
+      blend_row (swf_planes_row (&steady->result, c, y), swf_planes_row (work->result, c, y),
+          movements, work->width, STILL_STEP * max / 255, max);
     }
   }
 }
@@ -133,9 +147,9 @@ update_channel (SwfSteady *steady, SwfTeam *team, Work work, int radius, GError 
   return swf_team_run (team, &bands, error);
 }
 
-gboolean
-swf_steady_update (SwfSteady *steady, SwfTeam *team, const SwfPlanes *input,
-    const SwfPlanes *result, int radius, GError **error)
+static gboolean
+update (SwfSteady *steady, SwfTeam *team, const SwfPlanes *input, const SwfPlanes *result,
+    int radius, GError **error)
 {
   if (!steady->has_history) {
     steady->has_history = swf_planes_import (&steady->input, team, &input->image, 1, error) &&
@@ -148,10 +162,4 @@ swf_steady_update (SwfSteady *steady, SwfTeam *team, const SwfPlanes *input,
   return TRUE;
 }
 
-void
-swf_steady_clear (SwfSteady *steady)
-{
-  swf_planes_clear (&steady->input);
-  swf_planes_clear (&steady->result);
-  swf_memory_clear (&steady->cells);
-}
+const SwfSteadyFuncs SWF_CPU_SYMBOL (swf_steady) = { update };
