@@ -17,7 +17,7 @@
 #define FIRST_MASS 100.0f
 /* The solution stands when a cycle moves no pixel by this many levels. A region that is all but
  * closed can be a hundred times further from it than its step says. */
-#define TOLERANCE 0.004f
+#define TOLERANCE 0.01f
 /* A round ends when this many cycles leave more than this share of the step. */
 #define PATIENCE 4
 #define HEADWAY 0.5f
