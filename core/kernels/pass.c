@@ -116,10 +116,6 @@ swf_pass_run (
     .n_filtered = pass->keep_chroma && in->model == SWF_MODEL_YUV ? 1 : in->n_channels };
   SwfBands bands = { run_band, &run, in->height, BAND_GRANULARITY, pass->radius, 0 };
 
-  if (!run.kernel) {
-    g_set_error (error, SWF_ERROR, SWF_ERROR_VALUE, "this build lacks kernel %d", pass->kernel);
-    return FALSE;
-  }
   for (int c = pass->skip_luma ? 1 : 0; c < run.n_filtered; run.n_jobs++) {
     SwfKernelJob *job = &run.jobs[run.n_jobs];
 

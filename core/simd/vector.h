@@ -202,3 +202,9 @@ v_sum_f32 (VF32 v)
     sum += v[i];
   return sum;
 }
+
+/* With every check of the sanitizers in each copy, the kernels would take minutes to compile. */
+#ifdef __SANITIZE_ADDRESS__
+#undef V_INLINE
+#define V_INLINE static inline
+#endif

@@ -13,7 +13,7 @@
 #define TO_SCREEN "videoconvert ! autovideosink"
 /* So fine a quantiser that the noise on the left survives. */
 #define TO_FILE \
-  "queue ! vp8enc deadline=1 cpu-used=8 threads=2 max-quantizer=10 target-bitrate=200000000 ! " \
+  "queue ! vp8enc deadline=1 cpu-used=8 max-quantizer=10 target-bitrate=200000000 ! " \
   "webmmux ! filesink name=file"
 
 typedef struct {

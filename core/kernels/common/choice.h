@@ -20,8 +20,10 @@ swf_least_excess_i16 (const VI16 excess[SWF_N_SIDES])
   /* In rounds, as in a tournament, which keeps the chains short. */
 #pragma GCC unroll 3
   for (int round = 0; round < 3; round++) {
+    int n_pairs = 4 >> round;
+
 #pragma GCC unroll 4
-    for (int i = 0; i < 4 >> round; i++) {
+    for (int i = 0; i < n_pairs; i++) {
       int a = 2 * i, b = a + 1;
 
       best[i] = v_select_i16 (v_less_i16 (distance[b], distance[a]), best[b], best[a]);

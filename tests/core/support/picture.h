@@ -46,6 +46,8 @@ void test_picture_fill_random (TestPicture *picture, GRand *rand);
 /* The largest difference in any component, alpha too. */
 double test_picture_difference (const TestPicture *a, const TestPicture *b);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): x and y are declared */
 #define TEST_FOR_EACH_SAMPLE(picture, c, x, y) \
   for (int y = 0; (y) < test_picture_height (picture, c); (y)++) \
     for (int x = 0; (x) < test_picture_width (picture, c); (x)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
