@@ -5,7 +5,8 @@ from common import filtered, photograph, save_panels
 
 camera, coffee = photograph("camera")[112:, 40:440], photograph("coffee")[:, 160:560]
 save_panels("swfdetexture.jpg", [
-    [("input", picture), ("swfdetexture", filtered("swfdetexture", [picture]))] for picture in (camera, coffee)
+    [("input", picture), ("swfdetexture", filtered("swfdetexture", [picture]))]
+    for picture in (camera, coffee)
 ])
 
 y, x = np.mgrid[:104, :104]

@@ -37,9 +37,11 @@ ball, box = radii < 1, (abs(x - 85 + (y - 110) / 8) < 52) & (abs(y - 110 - (x - 
 depth = np.select([ball, box], [1500 - 250 * np.sqrt(abs(1 - radii**2)), 1800 + x], 2600 - 1.5 * y)
 
 weave = 16 * np.sin(1.1 * x) * np.sin(1.1 * y)
-wall = rng.normal(0, 7, (HEIGHT, WIDTH, 1)) + 14 * ((y % 24 < 2) | ((x + y // 24 * 24) % 48 < 2))[..., None] + [40, 70, 90]
+mortar = (y % 24 < 2) | ((x + y // 24 * 24) % 48 < 2)
+wall = (rng.normal(0, 7, x.shape) + 14 * mortar)[..., None] + [40, 70, 90]
 fur = 70 + 0.75 * photograph("chelsea")[:HEIGHT, :WIDTH][::-1]
-color = np.select([ball[..., None], box[..., None]], [weave[..., None] + [200, 60, 50], fur], wall).astype(np.uint8)
+cloth = weave[..., None] + [200, 60, 50]
+color = np.select([ball[..., None], box[..., None]], [cloth, fur], wall).astype(np.uint8)
 
 noisy = np.round(depth + rng.normal(0, 50, depth.shape)).astype(np.uint16)
 # A projector beside the camera leaves a shadow on one side of each object.

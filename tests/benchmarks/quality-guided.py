@@ -133,7 +133,7 @@ def report_printing(rng: np.random.Generator) -> None:
     """Texture that is printed onto a flat surface shows as error beyond that under a blank guide."""
     color = skimage.data.astronaut()
     slanted = np.indices(color.shape[:2])[1] / 4 + 64
-    print("\n| RMSE of a flat, slanted surface | guided by a photograph | by a blank picture |\n|---|---|---|")
+    print("\n| RMSE of a flat, slanted surface | guided by a photograph | by a blank one |\n|---|---|---|")
     for sigma in (0, 10):
         depth = to_bytes(slanted + rng.normal(0, sigma, slanted.shape))
         guides = (color, np.zeros_like(color))

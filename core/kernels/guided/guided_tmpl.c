@@ -4,7 +4,7 @@
 #include "kernels/guided/choice.h"
 
 /* A strip is as wide as a second-level cache allows. At a large radius it is wider, so that the
- * columns that it shares with its neighbours stay a small part, until that takes too much memory. */
+ * columns that it shares with its neighbours stay few, until that takes too much memory. */
 #define CACHE_BYTES (1 << 20)
 #define WANTED_STRIP_RADII 16
 #define MOST_BYTES (6 << 20)
