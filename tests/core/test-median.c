@@ -90,6 +90,21 @@ every_network_is_exact (void)
   }
 }
 
+/* Medians are kept in integers or in floats by depth, and joint choices square them. */
+static void
+is_exact_at_every_depth (void)
+{
+  static const PlainCase cases[] = {
+    { "I420_10LE", 40, 20, "smooth", "radius=3" },
+    { "I420_12LE", 40, 20, "smooth", "radius=3" },
+    { "P016_LE", 40, 20, "smooth", "radius=3" },
+    { "ARGB64", 40, 20, "smooth", "radius=1" },
+    { "ARGB64", 40, 20, "enhance", "radius=3" },
+  };
+
+  plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 8);
+}
+
 static void
 is_exact_at_large_radii (void)
 {
@@ -111,7 +126,7 @@ leaves_no_seam_between_tiles (void)
     { "NV12", 1030, 3, "smooth", "radius=2" },
     { "GRAY16_LE", 520, 70, "enhance", "radius=1 n-threads=1" },
     { "GRAY8", 520, 2, "smooth", "radius=29" },
-    { "GRAY16_LE", 70, 70, "smooth", "radius=19 n-threads=1" },
+    { "GRAY16_LE", 70, 70, "smooth", "radius=21 n-threads=1" },
     { "GRAY8", 130, 2, "smooth", "radius=41" },
     { "GRAY8", 2, 130, "smooth", "radius=41 n-threads=1" },
   };
@@ -125,6 +140,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/median/equals-the-plain-statement", equals_the_plain_statement);
   g_test_add_func ("/median/every-network-is-exact", every_network_is_exact);
+  g_test_add_func ("/median/is-exact-at-every-depth", is_exact_at_every_depth);
   g_test_add_func ("/median/is-exact-at-large-radii", is_exact_at_large_radii);
   g_test_add_func ("/median/leaves-no-seam-between-tiles", leaves_no_seam_between_tiles);
   return g_test_run ();

@@ -28,12 +28,16 @@ typedef struct {
   SwfCandidates candidates;
 } Median;
 
-/* A network's cost grows with the area of a window, and with the size of a sample. */
+/* A network's cost grows with the area of a window, and with the size of a sample. The limits are
+ * where ranking was measured to catch up. */
 static gboolean
 network_is_quicker (const SwfKernelJob *job)
 {
+  gboolean deep = job->in->depth > 8;
+  int limit = job->window == SWF_WINDOW_SIDE ? (deep ? 20 : 28) : (deep ? 15 : 23);
+
   return MAX (job->radius_x, job->radius_y) <= MEDIAN_MAX_NETWORK_RADIUS &&
-      job->radius_x * job->radius_y <= (job->in->depth == 8 ? 26 * 26 : 18 * 18);
+      job->radius_x * job->radius_y <= limit * limit;
 }
 
 static void
