@@ -97,22 +97,43 @@ GST_END_TEST
 static const char *const clean_patterns[] = { "smpte", "ball", "gradient", "colors", "pinwheel",
   "checkers-1", "circular", "spokes" };
 
-GST_START_TEST (test_patterns_pass_unchanged)
+static GstHarness *
+source_new (const char *pattern)
 {
-  GstVideoInfo info = check_info ("I420", WIDTH, HEIGHT);
   g_autofree char *launch =
       g_strdup_printf ("videotestsrc pattern=%s num-buffers=%d horizontal-speed=2 ! "
                        "capsfilter caps=video/x-raw,format=I420,width=%d,height=%d",
-          clean_patterns[__i__], N_FRAMES, WIDTH, HEIGHT);
-  g_autoptr (GstHarness) source = gst_harness_new_parse (launch);
-  g_autoptr (GstHarness) harness = check_harness_new ("swfdenoise", &info);
+          pattern, N_FRAMES, WIDTH, HEIGHT);
+  GstHarness *source = gst_harness_new_parse (launch);
 
   gst_harness_play (source);
+  return source;
+}
+
+GST_START_TEST (test_patterns_pass_unchanged)
+{
+  GstVideoInfo info = check_info ("I420", WIDTH, HEIGHT);
+  g_autoptr (GstHarness) source = source_new (clean_patterns[__i__]);
+  g_autoptr (GstHarness) harness = check_harness_new ("swfdenoise", &info);
+
   for (int i = 0; i < N_FRAMES; i++) {
     g_autoptr (GstBuffer) in = gst_harness_pull (source);
     g_autoptr (GstBuffer) out = check_process (harness, gst_buffer_ref (in));
 
     g_assert_cmpint (check_difference (in, &info, out, &info), <=, 1);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (snow_is_all_noise)
+{
+  GstVideoInfo info = check_info ("I420", WIDTH, HEIGHT);
+  g_autoptr (GstHarness) source = source_new ("snow");
+  g_autoptr (GstHarness) harness = check_harness_new ("swfdenoise", &info);
+
+  for (int i = 0; i < N_FRAMES; i++) {
+    gst_buffer_unref (check_process (harness, gst_harness_pull (source)));
+    g_assert_cmpfloat (noise_level (harness), >, 55);
   }
 }
 GST_END_TEST
@@ -127,6 +148,7 @@ denoise_suite (void)
   tcase_add_test (tests, noise_level_is_there_from_the_first_frame);
   tcase_add_test (tests, strength_0_is_passthrough);
   tcase_add_test (tests, mjpeg_does_not_hide_the_noise);
+  tcase_add_test (tests, snow_is_all_noise);
   tcase_add_loop_test (tests, test_patterns_pass_unchanged, 0, G_N_ELEMENTS (clean_patterns));
   return suite;
 }

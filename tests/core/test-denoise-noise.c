@@ -187,6 +187,33 @@ sees_noise_that_is_not_white (void)
   }
 }
 
+/* Cameras smooth their color, which turns its noise into blotches with no fine grain at all. */
+static void
+sees_blotches_of_color (void)
+{
+  g_auto (Stream) stream = stream_start ();
+  g_autoptr (TestPicture) clean = test_picture_new (test_layout ("I420"), WIDTH, HEIGHT);
+  double before = 0, after = 0;
+
+  test_paint_scenery (clean, 1, 0, 0);
+  for (int i = 0; i < 8; i++) {
+    g_autoptr (TestPicture) frame = test_noisy_copy (clean, 3, stream.rand);
+
+    for (int c = 1; c < 3; c++)
+      TEST_FOR_EACH_SAMPLE (frame, c, x, y)
+        test_picture_set (frame, c, x, y,
+            test_picture_get (clean, c, x, y) +
+                18 * test_hills (10 * i + c, (x + 0.3 * y) / 3.3, (y - 0.3 * x) / 3.3));
+
+    g_autoptr (TestPicture) out = test_filter_run (stream.filter, frame, NULL);
+
+    before = test_error (frame, clean, 1).rms;
+    after = test_error (out, clean, 1).rms;
+  }
+  g_test_message ("from %.2f to %.2f", before, after);
+  g_assert_cmpfloat (after, <, 0.5 * before);
+}
+
 /* One level for the whole picture would leave the bright side noisy, or wipe the dark side's faint
  * pattern away. */
 static void
@@ -238,6 +265,7 @@ main (int argc, char **argv)
   g_test_add_func ("/denoise-noise/follows-a-change-of-gain-and-then-holds-still",
       follows_a_change_of_gain_and_then_holds_still);
   g_test_add_func ("/denoise-noise/sees-noise-that-is-not-white", sees_noise_that_is_not_white);
+  g_test_add_func ("/denoise-noise/sees-blotches-of-color", sees_blotches_of_color);
   g_test_add_func ("/denoise-noise/suits-each-brightness", suits_each_brightness);
   g_test_add_func ("/denoise-noise/reports-a-given-sigma", reports_a_given_sigma);
   return g_test_run ();

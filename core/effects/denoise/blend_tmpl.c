@@ -145,16 +145,16 @@ blur (const float *before, const float *at, const float *after)
 
 /* The signs of a column of two cells in each lane, as sums of squares over it and as its sum. */
 V_INLINE void
-compare_cells (VF32 *signs, gint16 *const means[2], int x, const VI16 *differences)
+compare_cells (VF32 *signs, VI32 *sums, const VI16 *differences)
 {
   VU32 squares = { 0 };
 
   signs[CELL] = signs[MEAN] = v_splat_f32 (0);
   for (int i = 0; i < 2; i++) {
     VI16 upper = differences[2 * i], lower = differences[2 * i + 1];
-    VF32 sum = v_to_f32 (sum_cells (upper, lower));
+    sums[i] = sum_cells (upper, lower);
 
-    store_cell_means (means[i] + x, upper, lower);
+    VF32 sum = v_to_f32 (sums[i]);
     squares += (VU32) v_dot_pairs (upper, upper) + (VU32) v_dot_pairs (lower, lower);
     signs[CELL] += 0.25f * sum * sum;
     signs[MEAN] += sum;
@@ -182,6 +182,7 @@ compare_row (const Blender *blender, int t)
   }
   for (int x = 0; x < n; x += V_LANES32) {
     VF32 signs[2][N_SIGNS];
+    VI32 sums[2][2];
 
 #pragma GCC unroll 2
     for (int half = 0; half < 2; half++) {
@@ -194,8 +195,10 @@ compare_row (const Blender *blender, int t)
         differences[i] =
             v_subs_i16 (v_load_i16 (input[i] + at), load_prediction (prediction[i] + at, exposure));
       }
-      compare_cells (signs[half], means, at / 2, differences);
+      compare_cells (signs[half], sums[half], differences);
     }
+    for (int i = 0; i < 2; i++)
+      v_store_i16 (means[i] + 2 * x, to_means (sums[0][i], sums[1][i]));
     for (int sign = 0; sign < N_SIGNS; sign++)
       v_store_f32 (raw[sign] + x, add_pairs (signs[0][sign], signs[1][sign]));
   }
@@ -244,7 +247,13 @@ finish_tile_row (const Blender *blender, int t)
          *certainties = swf_plane_row (&track->certainty, t);
   gint16 *halves = blender->results[2];
 
+  const gint16 *coming[] = { swf_plane_row (&track->coarse[0], 2 * t + 2),
+    swf_plane_row (&track->coarse[0], 2 * t + 3), swf_plane_row (&track->certainty, t + 1) };
+
   for (int x = 0; x < blender->n_tiles; x += V_LANES32) {
+    for (gsize i = 0; i < G_N_ELEMENTS (coming); i++)
+      __builtin_prefetch (coming[i] + 2 * x, 0, 2);
+
     VF32 variance = noise_variance (blender, x, t) * (load_spaced (residues, x, 0) + 1) *
         (1.0f / SWF_PLANE_MAX);
 
@@ -281,12 +290,20 @@ weigh_row (const Blender *blender, int t, gboolean keep)
   gint16 *residues = swf_plane_row (&track->residue, t);
   float drift = blender->blend->follows_motion ? 1 : unfollowed_drift;
   float heed = blender->blend->follows_motion ? 1 : unfollowed_signs;
+  /* Coarse noise has fewer independent cells in a tile, so their sign varies more. */
+  float cell_limit = 1 + (cell_threshold - 1) * noise->wide / noise->cell;
   /* These make each sign 1 for noise alone. The blur's weights sum to 16, and their squares to 36.
    */
   const float scales[N_SIGNS] = { 1 / (16 * 12 * noise->fine), 1 / (16 * 4 * noise->cell),
     1 / (36 * 16 * noise->wide) };
 
+  /* This loop has time to fetch the rows that will be written. */
+  SwfPrefetch estimate = swf_prefetch_rows (&track->estimate, SWF_TILE_SIZE * t, SWF_TILE_SIZE);
+
   for (int x = 0; x < blender->n_tiles; x += V_LANES32) {
+    for (int i = 0; i < V_BYTES * 9 / SWF_ALIGN; i++)
+      swf_prefetch_step (&estimate, SWF_ALIGN);
+
     VF32 unit = 1 / noise_variance (blender, x, t), signs[N_SIGNS];
     VF32 residue = load_spaced (predicted, x, 0) * (1.0f / SWF_PLANE_MAX), expected = residue + 1;
 
@@ -295,7 +312,7 @@ weigh_row (const Blender *blender, int t, gboolean keep)
           IN_RING (blender->signs, t)[sign] + x, IN_RING (blender->signs, t + 1)[sign] + x);
 
     VF32 fine = above (signs[FINE] * scales[FINE] * unit, fine_threshold * expected);
-    VF32 cell = above (signs[CELL] * scales[CELL] * unit, cell_threshold * expected);
+    VF32 cell = above (signs[CELL] * scales[CELL] * unit, cell_limit * expected);
     VF32 mean = above (signs[MEAN] * signs[MEAN] * scales[MEAN] * unit, mean_threshold * expected);
     /* What is kept of the prediction: one less the gain. */
     VF32 fine_kept = 1 /
@@ -334,13 +351,7 @@ spread_row (const Blender *blender, int r)
   gint16 *gains = IN_RING (blender->gains, r), *shifts = blender->cells;
   int n = blender->n_cells;
 
-  const gint16 *coarse = swf_plane_row (&blender->track->coarse[0], r),
-               *certainty = swf_plane_row (&blender->track->certainty, r >> 1);
-
   for (int x = 0; x < n; x += V_LANES16) {
-    __builtin_prefetch (coarse + x, 0, 2);
-    __builtin_prefetch (certainty + x, 0, 2);
-
     VU16 gain = (VU16) toward_next_cell (v_load_i16 (fine[0] + x), v_load_i16 (fine[1] + x));
     VI16 more = toward_next_cell (v_load_i16 (extra[0] + x), v_load_i16 (extra[1] + x));
 
@@ -359,8 +370,7 @@ update_row (const Blender *blender, int y)
   const gint16 *gains = IN_RING (blender->gains, y / 2);
   const gint16 *own = IN_RING (blender->shifts, y / 2),
                *next = IN_RING (blender->shifts, next_nearest (y));
-  gint16 *estimate = swf_plane_row (&track->estimate, y),
-         *ahead = swf_plane_row (&track->estimate, y + 2);
+  gint16 *estimate = swf_plane_row (&track->estimate, y);
   Exposure exposure = exposure_of (blender);
   int width = track->input.width;
 
@@ -369,7 +379,6 @@ update_row (const Blender *blender, int y)
         load_prediction (prediction + x, exposure), v_load_i16 (input + x), v_load_i16 (gains + x));
     VI16 shift = toward_next_cell (v_load_i16 (own + x), v_load_i16 (next + x));
 
-    __builtin_prefetch (ahead + x, 0, 2);
     v_store_i16 (estimate + x, clip_sample (v_adds_i16 (v, shift)));
   }
 }
@@ -414,10 +423,11 @@ copy_tile_row (const Blender *blender, int t, SwfBand rows, gboolean from_input)
 static void
 halve_rows (const SwfPlane *coarse, const SwfPlane *fine, int r)
 {
+  const gint16 *upper = swf_plane_row (fine, 2 * r), *lower = swf_plane_row (fine, 2 * r + 1);
   gint16 *to = swf_plane_row (coarse, r);
 
-  store_row_of_means (
-      to, swf_plane_row (fine, 2 * r), swf_plane_row (fine, 2 * r + 1), coarse->width);
+  for (int x = 0, n = coarse->width; x < n; x += V_LANES16)
+    v_store_i16 (to + x, load_cell_means (upper, lower, x));
   swf_plane_extend (to, coarse->width);
 }
 
@@ -450,7 +460,8 @@ blend_band (const SwfTrack *track, const SwfPlane *brightness, const SwfBlend *b
       swf_plane_extend (swf_plane_row (&track->estimate, y), track->estimate.width);
     for (int y = rows.top; y < rows.bottom; y += 2)
       halve_rows (&track->coarse[0], &track->estimate, y / 2);
-    halve_rows (&track->coarse[1], &track->coarse[0], t);
+    if (track->n_scales == SWF_N_SCALES)
+      halve_rows (&track->coarse[1], &track->coarse[0], t);
     finish_tile_row (&blender, t);
   }
 }

@@ -31,26 +31,31 @@ sum_cells (VI16 upper, VI16 lower)
   return v_dot_pairs (v_adds_i16 (upper, lower), v_splat_i16 (1));
 }
 
-/* Stores the means of the cells of two rows. */
-V_INLINE void
-store_cell_means (gint16 *to, VI16 upper, VI16 lower)
+/* The means of cells, from two vectors of their sums. */
+V_INLINE VI16
+to_means (VI32 left, VI32 right)
 {
-  v_store_u32_as_u16 (to, (VU32) ((sum_cells (upper, lower) + 2) >> 2) & 0xffff);
+  return (VI16) v_narrow_u32 ((VU32) (left + 2) << 14 >> 16, (VU32) (right + 2) << 14 >> 16);
 }
 
-/* The same for n cells, and up to a vector more. */
-V_INLINE void
-store_row_of_means (gint16 *to, const gint16 *upper, const gint16 *lower, int n)
+/* The means of a vector of cells, from cell x of two rows on. */
+V_INLINE VI16
+load_cell_means (const gint16 *upper, const gint16 *lower, int x)
 {
-  for (int x = 0; x < n; x += V_LANES32)
-    store_cell_means (to + x, v_load_i16 (upper + 2 * x), v_load_i16 (lower + 2 * x));
+  int left = 2 * x, right = left + V_LANES16;
+
+  return to_means (sum_cells (v_load_i16 (upper + left), v_load_i16 (lower + left)),
+      sum_cells (v_load_i16 (upper + right), v_load_i16 (lower + right)));
 }
 
 V_INLINE void
 store_interleaved (gint16 *to, VU16 even, VU16 odd)
 {
-  v_store_u32 (to, v_widen_low_u16 (even) | v_widen_low_u16 (odd) << 16);
-  v_store_u32 (to + V_LANES16, v_widen_high_u16 (even) | v_widen_high_u16 (odd) << 16);
+  VU32 first = ((VU32) even & 0xffff) | (VU32) odd << 16;
+  VU32 second = (VU32) even >> 16 | ((VU32) odd & 0xffff0000);
+
+  v_store_u32 (to, v_zip_low_u32 (first, second));
+  v_store_u32 (to + V_LANES16, v_zip_high_u32 (first, second));
 }
 
 /* Enlarges a row of n cells to 2n samples, and up to two vectors more. Overwrites the cell on

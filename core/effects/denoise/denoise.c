@@ -71,13 +71,16 @@ lay_out (Denoiser *self, const SwfImage *image, guint8 *memory)
 
     track->x_subsampling = channel->x_subsampling;
     track->y_subsampling = channel->y_subsampling;
+    /* At the size of tiles, luma is nearly all picture. */
+    track->n_scales = c == 0 ? SWF_N_SCALES - 1 : SWF_N_SCALES;
     /* One row more, for swf_track_noise. */
     track->input = take_plane (&arena, width, height + 1);
     track->input.height = height;
     track->estimate = take_plane (&arena, width, height);
     track->prediction = take_plane (&arena, width, height);
     track->coarse[0] = take_plane (&arena, cells_wide, cells_high);
-    track->coarse[1] = take_plane (&arena, tiles_wide, tiles_high);
+    if (c > 0)
+      track->coarse[1] = take_plane (&arena, tiles_wide, tiles_high);
     track->residue = take_plane (&arena, tiles_wide, tiles_high);
     track->last_residue = take_plane (&arena, tiles_wide, tiles_high);
     track->certainty = take_plane (&arena, cells_wide, tiles_high);
@@ -113,10 +116,10 @@ allocate (Denoiser *self)
 }
 
 static gboolean
-run (Denoiser *self, SwfBandFunc func, int height)
+run (Denoiser *self, SwfBandFunc func, int height, int overhead)
 {
   gsize rows = SWF_STAGE_SCRATCH_ROWS * self->tracks[0].input.stride * sizeof (gint16);
-  SwfBands bands = { func, self, height, SWF_STAGE_GRANULARITY, swf_one_band_each (height),
+  SwfBands bands = { func, self, height, SWF_STAGE_GRANULARITY, overhead,
     MAX (rows, 2 * SWF_MAX_PATCHES * sizeof (float)) };
 
   return swf_team_run (self->task->team, &bands, self->error);
@@ -125,7 +128,9 @@ run (Denoiser *self, SwfBandFunc func, int height)
 static gboolean
 run_on_rows (Denoiser *self, SwfBandFunc func)
 {
-  return run (self, func, self->task->in->height);
+  int height = self->task->in->height;
+
+  return run (self, func, height, swf_one_band_each (height));
 }
 
 /* Hands rows of luma to the motion search: those of `image`, or of `plane` if it has none. */
@@ -189,12 +194,13 @@ follow_band (gpointer data, SwfBand band, gpointer scratch)
     swf_warp_funcs ()->follow (&self->tracks[c], &self->motion, band);
 }
 
+/* What this costs depends on the motion in each band, so bands are shared out as they finish. */
 static gboolean
 follow_motion (Denoiser *self)
 {
   return swf_motion_match (&self->motion, self->task->team,
              sqrtf (self->analyses[0].noise.variance), self->error) &&
-      run_on_rows (self, follow_band);
+      run (self, follow_band, self->task->in->height, SWF_STAGE_GRANULARITY);
 }
 
 static void
@@ -266,7 +272,7 @@ analyze_band (gpointer data, SwfBand band, gpointer scratch)
     Analysis *analysis = &self->analyses[i / SWF_STAGE_GRANULARITY];
 
     analysis->measured =
-        swf_noise_measure (analysis->patches, analysis->n_patches, self->age > 0, scratch);
+        swf_noise_measure (analysis->patches, analysis->n_patches, self->age > 0, i > 0, scratch);
     if (self->age > 0)
       analysis->blend.exposure =
           swf_scene_exposure (analysis->patches, analysis->n_patches, &analysis->measured);
@@ -279,8 +285,10 @@ survey (Denoiser *self)
   for (int c = 0; c < self->n_tracks; c++)
     place_patches (&self->analyses[c], &self->tracks[c].input,
         (self->age > 0 ? PATCHES_WITH_HISTORY : SWF_MAX_PATCHES) >> (c > 0), self->age);
-  return run (self, measure_band, self->analyses[0].n_patches) &&
-      run (self, analyze_band, self->n_tracks * SWF_STAGE_GRANULARITY);
+  int n = self->analyses[0].n_patches;
+
+  return run (self, measure_band, n, swf_one_band_each (n)) &&
+      run (self, analyze_band, self->n_tracks * SWF_STAGE_GRANULARITY, 0);
 }
 
 /* Measures the noise and the exposure. After a cut, starts again as if on a first frame. */
@@ -359,7 +367,7 @@ write_rows (const Denoiser *self, SwfBand rows, gpointer scratch)
 static void
 find_noise (const SwfTrack *track, const SwfNoiseScales *noise, SwfBand band, int top)
 {
-  for (int scale = 0; scale < SWF_N_SCALES; scale++) {
+  for (int scale = 0; scale < track->n_scales; scale++) {
     int rows = SWF_STAGE_STRIP_ROWS << (scale + track->y_subsampling);
 
     if ((top - band.top) % rows == 0)

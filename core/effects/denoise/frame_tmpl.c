@@ -80,20 +80,28 @@ store_brightness (const SwfPlane *brightness, const gint16 *row, int t)
   }
 }
 
+V_INLINE VU32
+stir (VU32 hash)
+{
+  hash *= 0x9e3779b1;
+  return hash ^ hash >> 15;
+}
+
 static void
 finish_input_row (const SwfTrack *track, int y)
 {
   gint16 *row = swf_plane_row (&track->input, y);
-  VU32 hash = (VU32) v_lane_numbers ();
+  VU32 hashes[2] = { (VU32) v_lane_numbers (), ~(VU32) v_lane_numbers () };
 
   swf_plane_extend (row, track->input.width);
   if (track->brightness.data &&
       y == MIN (y / SWF_TILE_SIZE * SWF_TILE_SIZE + 1, track->input.height - 1))
     store_brightness (&track->brightness, row, y / SWF_TILE_SIZE);
-  for (int x = 0; x < track->input.width; x += V_LANES16)
-    hash = (hash ^ hash >> 15 ^ v_load_u32 (row + x)) * 0x9e3779b1;
+  for (int x = 0; x < track->input.width; x += 2 * V_LANES16)
+    for (int i = 0; i < 2; i++)
+      hashes[i] = stir (hashes[i] ^ v_load_u32 (row + x + i * V_LANES16));
 
-  guint32 checksum = v_sum_u32 (hash ^ hash >> 15);
+  guint32 checksum = v_sum_u32 (hashes[0] + hashes[1]);
 
   track->changed[y] = checksum != track->checksums[y];
   track->checksums[y] = checksum;
@@ -165,12 +173,12 @@ lacks_correction (const Scale *scale, int *r)
 V_INLINE void
 make_correction (Scale *scale, int r, const gint16 *coarse, gint16 *cells)
 {
+  const gint16 *upper = swf_plane_row (&scale->found, 2 * r),
+               *lower = swf_plane_row (&scale->found, 2 * r + 1);
   int n = scale[1].found.width;
-
-  store_row_of_means (
-      cells, swf_plane_row (&scale->found, 2 * r), swf_plane_row (&scale->found, 2 * r + 1), n);
   for (int x = 0; x < n; x += V_LANES16)
-    v_store_i16 (cells + x, v_subs_i16 (v_load_i16 (cells + x), v_load_i16 (coarse + x)));
+    v_store_i16 (
+        cells + x, v_subs_i16 (load_cell_means (upper, lower, x), v_load_i16 (coarse + x)));
   widen_cells (scale->corrections[r % 2], cells, n);
   scale->newest = r;
 }
@@ -202,6 +210,8 @@ compose_cell_noise (Composer *composer, int y)
   Scale *scale = &composer->scales[1];
   gint16 *to = scale->result;
 
+  if (composer->track->n_scales < SWF_N_SCALES)
+    return swf_plane_row (&scale->found, y);
   for (int i = -1; i <= 0; i++) {
     int r = (y + 1) / 2 + i;
 

@@ -14,8 +14,12 @@ static const float quiet_in_picture = 0.12f;
 static const float quiet_in_surprise = 0.4f;
 static const float min_quiet = 6.0f;
 static const float max_quiet_spread = 1.4f;
-/* What is added to that when the finest band is gone altogether. */
+/* What is added to that when the finest band is gone altogether, in a picture and in the surprise.
+ */
+static const float blur_spread = 2.0f;
 static const float codec_spread = 5.0f;
+/* Half a patch holds a pattern if it is this many times as loud as the quiet ones. */
+static const float pattern_limit = 8.0f;
 /* A patch is plain if it is no louder than this many times the noise of its tone. */
 static const float plain_limit = 1.2f;
 /* The measure of a tone has a weight of 1 for this many plain patches. That of a well measured
@@ -34,9 +38,13 @@ static const float too_quiet = 0.35f;
  * is detail, for blur and compression take the finest bands first. */
 static const float middle_band_power = 2.0f;
 static const float coarse_band_power = 0.5f;
+/* The powers are this much higher where detail misleads less: in color, and with a history. */
+static const float band_leeway = 1.0f;
+/* Toward the lowest frequencies, noise rises on by this power of its rise to the coarsest band. */
+static const float wide_power = 0.5f;
 /* No term is taken to have less noise than this, relative to the mean. Where a codec has taken the
  * finest noise from plain patches, it has left errors of that kind around edges. */
-static const float min_band = 0.6f;
+static const float min_band = 0.75f;
 /* The share of a frame's measurement that is taken over: at rest, and for each unit of relative
  * change in the deviation. */
 static const float calm_rate = 0.08f;
@@ -206,7 +214,7 @@ measure_quietest (
     const float *other = spectrum_of (survey, patch)->halves[1 - i % 2];
     float scale = 1 / tones[tone_of (patch)];
     /* A regular pattern can fill one half and leave the other empty. */
-    float weight = MIN (1, (4 * limit + 1e-6f) / (loudness (other) * scale + 1e-6f));
+    float weight = MIN (1, (pattern_limit * limit + 1e-6f) / (loudness (other) * scale + 1e-6f));
 
     for (int band = 0; band < SWF_N_BANDS; band++)
       bands[band] += weight * weight * scale * other[band];
@@ -291,10 +299,10 @@ measure (Survey *survey)
 
   survey->spread = max_quiet_spread;
   measure_quietest (noise.bands, survey, order, n, noise.tones);
-  /* A codec that has taken the finest noise has also left more of the rest in some patches than in
-   * others. */
-  if (survey->of_surprise)
-    survey->spread += codec_spread * MAX (0.9f - noise.bands[3] / noise.bands[2], 0);
+  /* Noise that lies in few terms varies more between patches, and more still if a codec took the
+   * rest. */
+  survey->spread += (survey->of_surprise ? codec_spread : blur_spread) *
+      MAX (0.9f - noise.bands[3] / noise.bands[2], 0);
   for (int t = 0; t < SWF_N_TONES; t++) {
     float bands[SWF_N_BANDS];
 
@@ -321,15 +329,15 @@ measure (Survey *survey)
 }
 
 static void
-limit_coarse_bands (SwfNoise *noise)
+limit_coarse_bands (SwfNoise *noise, float leeway)
 {
   float *bands = noise->bands;
 
   for (int band = 1; band >= 0; band--) {
     float fall = MAX (bands[band + 1] / bands[SWF_N_BANDS - 1], 1);
+    float power = (band ? middle_band_power : coarse_band_power) + leeway;
 
-    bands[band] = MIN (
-        bands[band], bands[band + 1] * powf (fall, band ? middle_band_power : coarse_band_power));
+    bands[band] = MIN (bands[band], bands[band + 1] * powf (fall, power));
   }
   normalize (noise);
 }
@@ -345,7 +353,8 @@ swf_noise_white (float variance)
 }
 
 SwfNoise
-swf_noise_measure (const SwfPatch *patches, int n, gboolean has_history, float *scratch)
+swf_noise_measure (
+    const SwfPatch *patches, int n, gboolean has_history, gboolean is_color, float *scratch)
 {
   if (is_clean (patches, n))
     return swf_noise_white (0);
@@ -353,7 +362,7 @@ swf_noise_measure (const SwfPatch *patches, int n, gboolean has_history, float *
   SwfNoise picture = measure (&(Survey){ patches, n, FALSE, scratch });
 
   if (!has_history) {
-    limit_coarse_bands (&picture);
+    limit_coarse_bands (&picture, is_color ? band_leeway : 0);
     return picture;
   }
 
@@ -365,7 +374,7 @@ swf_noise_measure (const SwfPatch *patches, int n, gboolean has_history, float *
     noise.bands[band] =
         MIN (surprise.bands[band] * surprise.variance, picture.bands[band] * picture.variance) /
         noise.variance;
-  limit_coarse_bands (&noise);
+  limit_coarse_bands (&noise, band_leeway);
   return noise;
 }
 
@@ -432,7 +441,8 @@ term_variance (const SwfNoise *noise, const float *across, const float *down)
 SwfNoiseScales
 swf_noise_scales (const SwfNoise *noise, float strength)
 {
-  SwfNoiseScales scales = { .wide = MAX (noise->bands[0], min_band) };
+  float rise = MAX (noise->bands[0] / noise->bands[1], 1);
+  SwfNoiseScales scales = { .wide = MAX (noise->bands[0], min_band) * powf (rise, wide_power) };
   float lines[SWF_WINDOW_SIZE][SWF_PATCH_SIZE], factors[SWF_N_SCALES][SWF_N_TERMS], largest = 0;
   float unit = strength * SWF_PLANE_LEVEL;
 

@@ -77,7 +77,8 @@ typedef struct {
 SwfNoise swf_noise_white (float variance);
 /* Measures one frame. With `has_history`, what was predicted is known not to be noise. `scratch`
  * holds 2n floats. */
-SwfNoise swf_noise_measure (const SwfPatch *patches, int n, gboolean has_history, float *scratch);
+SwfNoise swf_noise_measure (
+    const SwfPatch *patches, int n, gboolean has_history, gboolean is_color, float *scratch);
 /* Moves `noise` toward the measurement of a frame, which is the `age`th since it was started. */
 void swf_noise_update (SwfNoise *noise, const SwfNoise *measured, int age);
 /* With the standard deviation multiplied by `strength`. */

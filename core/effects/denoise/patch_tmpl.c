@@ -14,8 +14,8 @@ static const float drawn_share = 0.35f;
 static const float bold_variance = 100.0f;
 static const float max_kurtosis = 5.5f;
 static const float stripe_coherence = 0.8f;
-/* No camera has more noise than this. */
-static const float max_variance = 3600.0f;
+/* Snow, which is spread evenly over all levels, has two thirds of this. */
+static const float max_variance = 8200.0f;
 /* Moving the estimate smooths its noise, and the search favours vectors under which it matches. */
 static const float residue_share = 0.85f;
 /* Black and white, in either range, with room for the ringing of a codec. */

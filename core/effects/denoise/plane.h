@@ -31,6 +31,7 @@ typedef struct {
 /* One channel of the video on its way through the denoiser. */
 typedef struct {
   int x_subsampling, y_subsampling;
+  int n_scales; /* at least 2 */
   SwfPlane input;
   SwfPlane estimate; /* the running mean of the frames so far */
   SwfPlane prediction; /* the last estimate, moved */

@@ -22,9 +22,8 @@ ease (double t)
   return t * t * (3 - 2 * t);
 }
 
-/* From -0.5 to 0.5, with hills about 1 apart. */
-static double
-hills (int seed, double x, double y)
+double
+test_hills (int seed, double x, double y)
 {
   int left = (int) floor (x), top = (int) floor (y);
   double across = ease (x - left), down = ease (y - top), rows[2];
@@ -37,10 +36,11 @@ hills (int seed, double x, double y)
 double
 test_scenery (int seed, double x, double y)
 {
-  double land = hills (3 * seed, x / 23, y / 23);
-  double texture = land > 0 ? ease (8 * land) * hills (3 * seed + 1, x / 2.7, y / 2.7) : 0;
+  double land = test_hills (3 * seed, x / 23, y / 23);
+  double texture = land > 0 ? ease (8 * land) * test_hills (3 * seed + 1, x / 2.7, y / 2.7) : 0;
 
-  return 105 + 80 * hills (3 * seed + 2, x / 47, y / 47) + 45 * ease (20 * land + 3) + 50 * texture;
+  return 105 + 80 * test_hills (3 * seed + 2, x / 47, y / 47) + 45 * ease (20 * land + 3) +
+      50 * texture;
 }
 
 static double

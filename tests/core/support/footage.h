@@ -3,6 +3,8 @@
 
 #include "picture.h"
 
+/* From -0.5 to 0.5, with hills about 1 apart. */
+double test_hills (int seed, double x, double y);
 /* A picture without end, from about 40 to 215: smooth shades, soft-edged shapes and patches of
  * texture. It is defined between pixels too, so it can move by any amount. */
 double test_scenery (int seed, double x, double y);
