@@ -235,8 +235,12 @@ swf_filter_process (SwfFilter *filter, const SwfPicture *in, const SwfPicture *s
   if (!check_task (filter->effect, &task, error))
     return FALSE;
   swf_team_set_threads (filter->team, filter->settings.n_threads);
-  if (process_frame (filter, in->scan, &task, error))
-    return TRUE;
-  g_prefix_error (error, "cannot filter a %dx%d frame: ", in->width, in->height);
-  return FALSE;
+  swf_team_expect_runs (filter->team, TRUE);
+
+  gboolean done = process_frame (filter, in->scan, &task, error);
+
+  swf_team_expect_runs (filter->team, FALSE);
+  if (!done)
+    g_prefix_error (error, "cannot filter a %dx%d frame: ", in->width, in->height);
+  return done;
 }

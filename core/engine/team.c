@@ -7,6 +7,8 @@
 #define MIN_BAND_ROWS 16
 /* How long the caller polls for the last band before it sleeps. Waking up costs about as much. */
 #define POLL_MICROSECONDS 100
+/* How long a thread of the pool polls for another run of the same frame. */
+#define STAY_MICROSECONDS 300
 
 /* For each run the caller opens some seats and invites the pool. A pool thread that finds a seat
  * open takes bands until none is left. The caller then closes the seats and waits for those that
@@ -19,6 +21,7 @@ struct _SwfTeam {
   atomic_int invitations; /* those that no thread has picked up yet */
   atomic_int open_seats, finished_seats;
   atomic_int next_row;
+  atomic_bool expects_runs;
   GMutex lock;
   GCond finished;
 
@@ -86,19 +89,38 @@ work (SwfTeam *team, int seat)
     team->bands.func (team->bands.data, band, scratch);
 }
 
-static void
-answer_invitation (gpointer data, gpointer unused)
+/* Uses up an invitation. Returns 0 if no seat is open. */
+static int
+take_seat (SwfTeam *team)
 {
-  SwfTeam *team = data;
-
   atomic_fetch_sub (&team->invitations, 1);
 
   int seat = atomic_load (&team->open_seats);
 
   while (seat > 0 && !atomic_compare_exchange_weak (&team->open_seats, &seat, seat - 1))
     continue;
-  if (seat > 0) {
+  return seat;
+}
+
+static void
+wait_for_next_run (SwfTeam *team)
+{
+  gint64 deadline = g_get_monotonic_time () + STAY_MICROSECONDS;
+
+  while (atomic_load (&team->expects_runs) && atomic_load (&team->open_seats) == 0 &&
+      g_get_monotonic_time () < deadline)
+    continue;
+}
+
+static void
+answer_invitation (gpointer data, gpointer unused)
+{
+  SwfTeam *team = data;
+
+  for (int seat; (seat = take_seat (team)) > 0; wait_for_next_run (team)) {
     work (team, seat);
+    /* While it waits it counts as invited, which saves the caller waking it. */
+    atomic_fetch_add (&team->invitations, 1);
     g_mutex_lock (&team->lock);
     atomic_fetch_add (&team->finished_seats, 1);
     g_cond_signal (&team->finished);
@@ -118,7 +140,8 @@ shared_pool (void)
   if (!atomic_load (&pool)) {
     g_mutex_lock (&lock);
     if (!atomic_load (&pool))
-      atomic_store (&pool, g_thread_pool_new (answer_invitation, NULL, count_processors () - 1, TRUE, NULL));
+      atomic_store (
+          &pool, g_thread_pool_new (answer_invitation, NULL, count_processors () - 1, TRUE, NULL));
     g_mutex_unlock (&lock);
   }
   return atomic_load (&pool);
@@ -174,6 +197,12 @@ void
 swf_team_set_threads (SwfTeam *team, int n_threads)
 {
   team->n_threads = n_threads ? MIN (n_threads, count_processors ()) : count_processors ();
+}
+
+void
+swf_team_expect_runs (SwfTeam *team, gboolean expect)
+{
+  atomic_store (&team->expects_runs, expect);
 }
 
 gboolean

@@ -1,18 +1,7 @@
 /* swfsmooth and swfenhance with the box kernel, beside cv::blur. */
 #include "support/opencv.h"
 
-#include <opencv2/imgproc.hpp>
-
 static const char *const smooth = "swfsmooth kernel=box radius=7";
-
-static Contender
-blur ()
-{
-  return bench_opencv (
-      "cv::blur 15×15", bench_clip ("GRAY8"), CV_8UC1, [] (const cv::Mat &in, cv::Mat &out) {
-        cv::blur (in, out, { 15, 15 }, { -1, -1 }, cv::BORDER_REPLICATE);
-      });
-}
 
 static Contender
 ours (const char *format, const std::string &more = "", const char *cpu = nullptr)
@@ -28,11 +17,11 @@ main (int argc, char **argv)
 {
   bench_init (argc, argv);
   BENCH_COMPARE ("GRAY8", ours ("GRAY8"), bench_memcpy (bench_clip ("GRAY8")));
-  BENCH_COMPARE ("GRAY8, AVX-512", ours ("GRAY8", "", "avx512"), blur (), 0.75);
-  BENCH_COMPARE ("GRAY8, AVX2", ours ("GRAY8", "", "avx2"), blur (), 1.4);
-  BENCH_COMPARE ("GRAY8, NEON", ours ("GRAY8", "", "neon"), blur ());
-  BENCH_COMPARE ("GRAY8, portable", ours ("GRAY8", "", "portable"), blur ());
-  BENCH_COMPARE ("GRAY8, centered", ours ("GRAY8", " window=centered"), blur ());
+  BENCH_COMPARE ("GRAY8, AVX-512", ours ("GRAY8", "", "avx512"), bench_blur (), 0.75);
+  BENCH_COMPARE ("GRAY8, AVX2", ours ("GRAY8", "", "avx2"), bench_blur (), 1.4);
+  BENCH_COMPARE ("GRAY8, NEON", ours ("GRAY8", "", "neon"), bench_blur ());
+  BENCH_COMPARE ("GRAY8, portable", ours ("GRAY8", "", "portable"), bench_blur ());
+  BENCH_COMPARE ("GRAY8, centered", ours ("GRAY8", " window=centered"), bench_blur ());
   BENCH_COMPARE ("I420", ours ("I420"), ours ("GRAY8"), 1.8);
   BENCH_COMPARE ("NV12", ours ("NV12"), ours ("GRAY8"), 1.8);
   BENCH_COMPARE ("YUY2", ours ("YUY2"), ours ("GRAY8"), 2.6);

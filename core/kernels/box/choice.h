@@ -148,14 +148,14 @@ typedef struct {
 V_INLINE VI64
 box_dot_wide (const VI32 *a, const VI32 *b, int n_channels, gboolean odd)
 {
-  VI64 sum = { 0 };
+  VU64 sum = { 0 };
 
 #pragma GCC unroll 3
   for (int c = 0; c < n_channels; c++)
-    sum += odd
-        ? v_mul_even_i32 ((VI32) v_odd_to_even ((VU32) a[c]), (VI32) v_odd_to_even ((VU32) b[c]))
-        : v_mul_even_i32 (a[c], b[c]);
-  return sum;
+    sum += (VU64) (odd ? v_mul_even_i32 (
+                             (VI32) v_odd_to_even ((VU32) a[c]), (VI32) v_odd_to_even ((VU32) b[c]))
+                       : v_mul_even_i32 (a[c], b[c]));
+  return (VI64) sum;
 }
 
 /* Negative where b is closer than a. The products have 87 bits, so they are made in halves. */
@@ -167,10 +167,10 @@ box_cross_difference (const BoxChoice32 *a, const BoxChoice32 *b, int n_channels
   VU32 a_scale = (VU32) box_dot_wide (&a->area, &a->area, 1, odd);
   VU32 b_scale = (VU32) box_dot_wide (&b->area, &b->area, 1, odd);
   VI64 low = (VI64) (v_mul_even_u32 (to_b, a_scale) - v_mul_even_u32 (to_a, b_scale));
-  VI64 high = (VI64) (v_mul_even_u32 (v_odd_to_even (to_b), a_scale) -
-      v_mul_even_u32 (v_odd_to_even (to_a), b_scale));
+  VU64 high = v_mul_even_u32 (v_odd_to_even (to_b), a_scale) -
+      v_mul_even_u32 (v_odd_to_even (to_a), b_scale);
 
-  return high + (low >> 32);
+  return (VI64) (high + (VU64) (low >> 32));
 }
 
 V_INLINE BoxChoice32
@@ -180,8 +180,9 @@ box_closer_exactly (BoxChoice32 a, BoxChoice32 b, int n_channels, gboolean same_
 
 #pragma GCC unroll 3
   for (int c = 0; c < n_channels; c++) {
-    sum[c] = b.excess[c] + a.excess[c];
-    difference[c] = b.excess[c] - a.excess[c];
+    /* Lanes past the end of a row hold anything, so they must be free to wrap. */
+    sum[c] = (VI32) ((VU32) b.excess[c] + (VU32) a.excess[c]);
+    difference[c] = (VI32) ((VU32) b.excess[c] - (VU32) a.excess[c]);
   }
 
   VMask32 b_wins = same_area ? v_negative_wide (box_dot_wide (sum, difference, n_channels, FALSE),

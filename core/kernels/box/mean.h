@@ -25,11 +25,11 @@ box_mean16 (VU16 pixel, BoxChoice16 choice)
 V_INLINE VU32
 box_mean32 (VU32 pixel, VI32 excess, VI32 area, VF32 inverse)
 {
-  VI32 quotient = v_round_i32 (v_to_f32 (excess) * inverse - 0.25f);
-  VI32 remainder = excess - quotient * area;
-  VU32 mean = pixel + (VU32) quotient;
+  VU32 quotient = (VU32) v_round_i32 (v_to_f32 (excess) * inverse - 0.25f);
+  VU32 remainder = (VU32) excess - quotient * (VU32) area;
+  VU32 mean = pixel + quotient;
 
-  return v_select_u32 (v_less_i32 (remainder + remainder, area), mean, mean + 1);
+  return v_select_u32 (v_less_i32 ((VI32) (remainder + remainder), area), mean, mean + 1);
 }
 
 V_INLINE VU32

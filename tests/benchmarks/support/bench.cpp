@@ -32,6 +32,10 @@ bench_init (int argc, char **argv)
   if (argc > 2)
     pattern = argv[2];
   setlocale (LC_CTYPE, "C.UTF-8");
+  /* OpenCV allocates its planes on each call. If they went back to the system each time, most of
+   * its time would be page faults. */
+  mallopt (M_TRIM_THRESHOLD, 1 << 30);
+  mallopt (M_MMAP_THRESHOLD, 32 << 20);
   best_cpu = swf_cpu ();
   gst_init (nullptr, nullptr);
   GST_PLUGIN_STATIC_REGISTER (swf);

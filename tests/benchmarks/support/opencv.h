@@ -3,7 +3,7 @@
 
 #include "bench.h"
 
-#include <opencv2/core.hpp>
+#include <opencv2/imgproc.hpp>
 
 /* Calls `filter` (in, out) on the first plane of each frame, whose type is like CV_8UC1, on one
  * thread. The output is reused, as the buffer from an element's pool is. */
@@ -19,4 +19,14 @@ bench_opencv (const std::string &name, const Clip &clip, int type,
                         const_cast<guint8 *> (clip.data (index)), clip.info.stride[0]),
                 *out);
           } };
+}
+
+/* The ordinary box filter at r = 7, on GRAY8. */
+inline Contender
+bench_blur ()
+{
+  return bench_opencv (
+      "cv::blur 15×15", bench_clip ("GRAY8"), CV_8UC1, [] (const cv::Mat &in, cv::Mat &out) {
+        cv::blur (in, out, { 15, 15 }, { -1, -1 }, cv::BORDER_REPLICATE);
+      });
 }
