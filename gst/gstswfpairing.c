@@ -523,9 +523,11 @@ gst_swf_pairing_skip (GstSwfPairing *self, GstSwfSpan gap)
 gboolean
 gst_swf_pairing_has_more (GstSwfPairing *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  g_mutex_lock (&self->lock);
+  gboolean has_more = self->queue.length > 0;
+  g_mutex_unlock (&self->lock);
 
-  return self->queue.length > 0;
+  return has_more;
 }
 
 void
