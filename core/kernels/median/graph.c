@@ -82,9 +82,10 @@ merge (MedianGraph *graph, MedianList a, MedianList b)
   int n_a = median_count_blocks (&graph->cuts, a.n_samples);
   int n_b = median_count_blocks (&graph->cuts, b.n_samples);
   int *blocks = new_blocks (graph, n_a + n_b);
-  g_autofree int *spare = g_new0 (int, 2 * (n_a + n_b) + 32);
+  int *spare = g_new0 (int, 2 * (n_a + n_b) + 32);
 
   merge_strided (graph->nodes, a.blocks, n_a, b.blocks, n_b, 1, blocks, spare);
+  g_free (spare);
   return (MedianList){ blocks, a.first_rank + b.first_rank, a.n_samples + b.n_samples };
 }
 
