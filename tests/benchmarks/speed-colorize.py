@@ -2,8 +2,8 @@
 
 Usage: speed-colorize.py CLIP [PATTERN]
 
-Only rows whose label matches the regular expression PATTERN are measured. The direct solve takes
-about a minute and 4 GB, and runs once.
+Only rows whose label matches the regular expression PATTERN are measured. The direct solve of 640×480
+takes a minute or two and several GB, and runs once.
 """
 
 import ctypes
@@ -59,8 +59,8 @@ def play(size: Size, properties: str = "") -> tuple[float, float, float]:
 
 
 @functools.cache
-def direct() -> float:
-    return 1000 * solve_directly(frames(VGA)[0, 0], dashes(frames(VGA)[0]))[1]
+def direct(size: Size) -> float:
+    return 1000 * solve_directly(frames(size)[0, 0], dashes(frames(size)[0]))[1]
 
 
 def compare(label: str, ours: Callable[[], float], beside: Figure, target: float = 0, unit: str = "ms") -> None:
@@ -78,7 +78,8 @@ def main() -> None:
         sys.exit(__doc__)
     marked: Figure = ("our marked frame", lambda: play(VGA)[0])
     print("| case | ours | beside | its figure | ratio | target |\n|---|---|---|---|---|---|")
-    compare("640×480, marked frame", marked[1], ("SuperLU", direct), 0.05)
+    compare("640×480, beside a direct solve", marked[1], ("SuperLU", lambda: direct(VGA)), 0.05)
+    compare("320×240, beside a direct solve", lambda: play(SMALL)[0], ("SuperLU", lambda: direct(SMALL)))
     compare("640×480, later frames", lambda: play(VGA)[1], marked, 0.2)
     for properties in ["n-threads=2", "window=centered"]:
         compare(f"640×480, marked frame, {properties}", lambda: play(VGA, properties)[0], marked)

@@ -105,6 +105,47 @@ marks_may_cut_the_picture_into_many_cells (void)
   assert_solves (in, layer, 1, SWF_WINDOW_SIDE);
 }
 
+static void
+mirror (TestPicture *picture, int n_components)
+{
+  int last = picture->picture.width - 1;
+
+  for (int c = 0; c < n_components; c++)
+    for (int y = 0; y < picture->picture.height; y++)
+      for (int x = 0; x < last - x; x++) {
+        double left = test_picture_get (picture, c, x, y);
+
+        test_picture_set (picture, c, x, y, test_picture_get (picture, c, last - x, y));
+        test_picture_set (picture, c, last - x, y, left);
+      }
+}
+
+/* A mosaic is all traps, and the hardest picture for the solver. This one is too large for a direct
+ * solve, but a mirror image has the same equations in other blocks. Each may be a level off. */
+static void
+converges_on_a_mosaic_with_few_marks (void)
+{
+  enum { WIDTH = 270, HEIGHT = 200, CELL = 6 };
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), WIDTH, HEIGHT);
+  g_autoptr (TestPicture) layer = random_layer (WIDTH, HEIGHT, rand);
+
+  for (int y = 0; y < HEIGHT; y += CELL)
+    for (int x = 0; x < WIDTH; x += CELL)
+      test_paint_box (in, 0, x, y, CELL, CELL, g_rand_int_range (rand, 0, 256));
+
+  g_autoptr (TestPicture) out = colorize_once ("", in, layer);
+
+  mirror (in, 1);
+  mirror (layer, 4);
+
+  g_autoptr (TestPicture) mirrored = colorize_once ("", in, layer);
+
+  mirror (mirrored, 3);
+  for (int c = 1; c < 3; c++)
+    g_assert_cmpfloat (test_error (out, mirrored, c).largest, <, 2);
+}
+
 static gboolean
 is_in_disc (int x, int y)
 {
@@ -308,6 +349,8 @@ main (int argc, char **argv)
       "/colorize/without-marks-the-picture-is-grey", without_marks_the_picture_is_grey);
   g_test_add_func ("/colorize/marks-may-cut-the-picture-into-many-cells",
       marks_may_cut_the_picture_into_many_cells);
+  g_test_add_func (
+      "/colorize/converges-on-a-mosaic-with-few-marks", converges_on_a_mosaic_with_few_marks);
   g_test_add_func ("/colorize/float-samples-are-refused", float_samples_are_refused);
   return g_test_run ();
 }

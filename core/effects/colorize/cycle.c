@@ -3,7 +3,8 @@
 
 #include <string.h>
 
-/* Clusters move as a whole, which makes their equations stiffer than the truth. */
+/* Clusters move as a whole, which makes their equations stiffer than the truth. Over levels
+ * that have a single cycle, overshoots would multiply. */
 #define OVERSHOOT 1.2f
 
 static inline SwfPair
@@ -27,10 +28,9 @@ static void
 relax_row (gpointer data, int row, gpointer scratch)
 {
   SwfLevel *level = data;
-  int end = swf_level_first_node (level, row + 1);
 
-  for (int node = swf_level_first_node (level, row); node < end; node++)
-    level->values[node] += find_residual (level, row, node);
+  SWF_FOR_EACH_NODE (level, row, node)
+  level->values[node] += find_residual (level, row, node);
 }
 
 /* Makes the sources of a row of the next level. */
@@ -43,10 +43,8 @@ restrict_row (gpointer data, int coarse_row, gpointer scratch)
 
   memset (coarse->sources + first, 0, (end - first) * sizeof (SwfPair));
   for (int row = 2 * coarse_row; row < 2 * coarse_row + 2; row++)
-    for (int node = swf_level_first_node (level, row); node < swf_level_first_node (level, row + 1);
-         node++)
-      coarse->sources[level->parents[node]] +=
-          level->shares[node] * find_residual (level, row, node);
+    SWF_FOR_EACH_NODE (level, row, node)
+  coarse->sources[level->parents[node]] += level->shares[node] * find_residual (level, row, node);
   for (int node = first; node < end; node++)
     coarse->sources[node] *= coarse->scales[node];
 }
@@ -71,12 +69,15 @@ solve_level (SwfLevel *level, const SwfLevels *levels, int n_cycles, SwfTeam *te
   if (!relax (level, team, error))
     return FALSE;
   for (int cycle = 0; cycle < n_cycles && coarse < levels->levels + levels->n_levels; cycle++) {
+    int n_coarse_cycles = swf_level_n_cycles (coarse, level);
+
     if (!swf_rows_run (team,
             &(SwfRows){ restrict_row, level, coarse->rows, 1, 4 * level->n_links, 0 }, error) ||
-        !solve_level (coarse, levels, swf_level_n_cycles (coarse, level), team, error))
+        !solve_level (coarse, levels, n_coarse_cycles, team, error))
       return FALSE;
     for (int node = 1; node < level->n_nodes; node++)
-      level->values[node] += OVERSHOOT * coarse->values[level->parents[node]];
+      level->values[node] +=
+          (n_coarse_cycles > 1 ? OVERSHOOT : 1) * coarse->values[level->parents[node]];
     if (!relax (level, team, error))
       return FALSE;
   }

@@ -7,11 +7,11 @@
 #include <stdatomic.h>
 #include <string.h>
 
-/* See SwfClustering. A pixel shares its weight between more neighbours than a node does. */
-#define MIN_PIXEL_COUPLING 0.015f
+/* See SwfClustering. That of pixels is shared between their pairs of neighbours. */
+#define MIN_PIXEL_COUPLING 0.4f
 #define MIN_NODE_COUPLING 0.06f
 /* A weight under this changes nothing that a float can show. */
-#define MIN_WEIGHT 1e-9f
+#define MIN_WEIGHT KK (8, 1e-9f)
 #define MASS_SWEEPS 4
 
 typedef struct {
@@ -21,6 +21,7 @@ typedef struct {
   const float *masses;
   gint32 *parents;
   float min_coupling;
+  gboolean keeps_clusters; /* of this level and all above, so that only their links are new */
   atomic_bool lacks_memory;
 } Coarsening;
 
@@ -163,10 +164,25 @@ number_row (gpointer data, int row, gpointer scratch)
 
 /* ---- Links */
 
+/* A sum in four parts. Most neighbours of a pixel have one parent, and each addition to a single
+ * number in memory would wait for the last. */
+typedef struct {
+  float parts[4];
+} Flow;
+
+static inline float
+take_flow (Flow *flow)
+{
+  float sum = (flow->parts[0] + flow->parts[1]) + (flow->parts[2] + flow->parts[3]);
+
+  *flow = (Flow){ 0 };
+  return sum;
+}
+
 /* Adds the flows out of a member to `flows`, by the parent that they go to, less `base`. The
  * marked node goes at 0. */
 static void
-add_flows (const Coarsening *job, const Members *members, int i, int base, float *flows)
+add_flows (const Coarsening *job, const Members *members, int i, int base, Flow *flows)
 {
   const gint32 *parents = job->parents;
   int node = members->nodes[i];
@@ -176,19 +192,21 @@ add_flows (const Coarsening *job, const Members *members, int i, int base, float
     const SwfLink *links;
 
     for (int k = swf_level_links (job->fine, members->where[i], node, &links); k--;)
-      flows[MAX (parents[links[k].node] - base, 0)] += mass * links[k].weight;
+      flows[MAX (parents[links[k].node] - base, 0)].parts[k & 3] += mass * links[k].weight;
     return;
   }
 
   const guint32 *weights = pixel_weights (job->grid, members, i);
 
-  for (int k = 0; k < job->grid->n_pairs; k++) {
-    guint32 pair = weights[k * SWF_GROUP];
-    int offset = job->grid->offsets[k];
+  parents += node;
+  for (gssize k = 0; k < job->grid->n_pairs; k += 2)
+    for (gssize j = 0; j < 2; j++) {
+      guint32 pair = weights[(k + j) * SWF_GROUP];
+      gssize offset = job->grid->offsets[k + j];
 
-    flows[MAX (parents[node + offset] - base, 0)] += mass * from_half (pair & 0xffff0000);
-    flows[MAX (parents[node - offset] - base, 0)] += mass * from_half (pair << 16);
-  }
+      flows[MAX (parents[offset] - base, 0)].parts[j] += mass * from_half (pair & 0xffff0000);
+      flows[MAX (parents[-offset] - base, 0)].parts[2 + j] += mass * from_half (pair << 16);
+    }
 }
 
 static gboolean
@@ -210,7 +228,7 @@ make_room (SwfMemory *memory, gsize used, gsize more)
 /* Turns the flows out of `node` into its links, and zeroes them. Returns the new end of the row's
  * links, or -1 for lack of memory. */
 static int
-store_links (SwfLevel *level, int column, int row, int node, int base, float *flows, int start)
+store_links (SwfLevel *level, int column, int row, int node, int base, Flow *flows, int start)
 {
   int left = MAX (column - level->reach, 0),
       right = MIN (column + level->reach + 1, level->columns);
@@ -226,20 +244,21 @@ store_links (SwfLevel *level, int column, int row, int node, int base, float *fl
 
   SwfLink *links = (SwfLink *) level->row_links[row].data + start;
 
-  flows[node - base] = 0;
-  links[0] = (SwfLink){ SWF_MARKED_NODE, flows[0] };
-  n += flows[0] > 0;
-  total += flows[0];
-  flows[0] = 0;
+  take_flow (&flows[node - base]);
+  total = take_flow (flows);
+  links[0] = (SwfLink){ SWF_MARKED_NODE, total };
+  n += total > 0;
   for (int y = top; y < bottom; y++)
     for (int to = level->first_nodes[y * level->columns + left];
          to < level->first_nodes[y * level->columns + right]; to++) {
-      links[n] = (SwfLink){ to, flows[to - base] };
-      total += flows[to - base];
-      flows[to - base] = 0;
-      n += links[n].weight > 0;
+      float flow = take_flow (&flows[to - base]);
+
+      links[n] = (SwfLink){ to, flow };
+      n += flow > 0;
     }
 
+  for (int k = n - 1; k >= 0 && links[k].node != SWF_MARKED_NODE; k--)
+    total += links[k].weight;
   level->masses[node] = MAX (total, 1e-30f);
   level->scales[node] = 1 / level->masses[node];
 
@@ -264,11 +283,11 @@ link_row (gpointer data, int row, gpointer scratch)
 {
   Coarsening *job = data;
   SwfLevel *level = job->coarse;
-  float *flows = scratch;
+  Flow *flows = scratch;
   Members members;
   int base, end = 0;
 
-  memset (flows, 0, nodes_in_reach (level, row, &base) * sizeof (float));
+  memset (flows, 0, nodes_in_reach (level, row, &base) * sizeof (Flow));
   for (int column = 0; column < level->columns; column++) {
     int node = level->first_nodes[row * level->columns + column];
 
@@ -353,19 +372,23 @@ make_nodes (SwfLevel *level, GError **error)
   return TRUE;
 }
 
+static gsize
+cost_of (const Coarsening *job)
+{
+  return job->fine ? 4 * job->fine->n_links
+                   : (gsize) job->grid->width * job->grid->height * job->grid->n_pairs;
+}
+
 static gboolean
-coarsen (Coarsening *job, SwfTeam *team, GError **error)
+form_clusters (Coarsening *job, SwfTeam *team, GError **error)
 {
   SwfLevel *level = job->coarse;
   const SwfGrid *grid = job->grid;
-  gsize cost =
-      job->fine ? 4 * job->fine->n_links : (gsize) grid->width * grid->height * grid->n_pairs;
-  int size = job->fine ? 2 : SWF_FIRST_BLOCK, most_in_reach = 0, base;
+  int size = job->fine ? 2 : SWF_FIRST_BLOCK;
 
   level->columns = ((job->fine ? job->fine->columns : grid->width) + size - 1) / size;
   level->rows = ((job->fine ? job->fine->rows : grid->height) + size - 1) / size;
   level->reach = ((job->fine ? job->fine->reach : grid->radius) + size - 1) / size;
-
   if (!swf_memory_reserve (
           &level->block_memory, (level->rows * level->columns + 1) * sizeof (gint32), error) ||
       !swf_memory_reserve (&level->row_memory, level->rows * sizeof (SwfMemory), error))
@@ -373,15 +396,25 @@ coarsen (Coarsening *job, SwfTeam *team, GError **error)
   level->first_nodes = level->block_memory.data;
   level->row_links = level->row_memory.data;
 
-  if (!swf_rows_run (team,
-          &(SwfRows){ cluster_row, job, level->rows, 1, cost, sizeof (SwfClusters) }, error) ||
-      !make_nodes (level, error) ||
-      !swf_rows_run (team, &(SwfRows){ number_row, job, level->rows, 1, cost / 8, 0 }, error))
-    return FALSE;
+  return swf_rows_run (team,
+             &(SwfRows){ cluster_row, job, level->rows, 1, cost_of (job), sizeof (SwfClusters) },
+             error) &&
+      make_nodes (level, error) &&
+      swf_rows_run (
+          team, &(SwfRows){ number_row, job, level->rows, 1, cost_of (job) / 8, 0 }, error);
+}
+
+static gboolean
+link_clusters (Coarsening *job, SwfTeam *team, GError **error)
+{
+  SwfLevel *level = job->coarse;
+  int most_in_reach = 0, base;
+
   for (int row = 0; row < level->rows; row++)
     most_in_reach = MAX (most_in_reach, nodes_in_reach (level, row, &base));
   if (!swf_rows_run (team,
-          &(SwfRows){ link_row, job, level->rows, 1, cost, most_in_reach * sizeof (float) }, error))
+          &(SwfRows){ link_row, job, level->rows, 1, cost_of (job), most_in_reach * sizeof (Flow) },
+          error))
     return FALSE;
   if (atomic_load (&job->lacks_memory)) {
     g_set_error (error, SWF_ERROR, SWF_ERROR_MEMORY, "could not allocate the solver's equations");
@@ -412,23 +445,29 @@ static gboolean
 build_level (SwfLevels *levels, Coarsening *job, SwfTeam *team, GError **error)
 {
   SwfLevel *level = job->coarse, *coarse = level + 1;
+  int depth = (int) (coarse - levels->levels);
 
-  if (!coarsen (job, team, error))
+  if ((!job->keeps_clusters && !form_clusters (job, team, error)) ||
+      !link_clusters (job, team, error))
     return FALSE;
-  levels->n_levels = (int) (coarse - levels->levels);
+  /* Marks can cut a picture into many parts, which end up with a node and a link each. */
+  if (!job->keeps_clusters)
+    levels->n_levels = level->n_nodes <= SWF_DENSE_NODES || level->n_links < (gsize) level->n_nodes
+        ? depth
+        : SWF_MAX_LEVELS;
   if (level->n_nodes <= SWF_DENSE_NODES)
     return factor_level (levels, level, error);
   settle_masses (level);
-  /* Marks can cut a picture into many parts, which end up with a node and a link each. */
-  if (level->n_links < (gsize) level->n_nodes || levels->n_levels == SWF_MAX_LEVELS)
+  if (depth == levels->n_levels)
     return TRUE;
 
-  /* Levels have to shrink, even if that takes weaker clusters. */
-  gboolean is_slow = job->fine && level->n_nodes * 2 > job->fine->n_nodes;
+  /* Levels have to shrink, even if that takes weaker clusters. Those slow the cycles badly. */
+  gboolean is_slow = job->fine && level->n_nodes > job->fine->n_nodes / 10 * 9;
   Coarsening next = { job->grid, level, coarse, level->shares, level->parents,
     is_slow ? job->min_coupling / 4 : MIN_NODE_COUPLING };
 
   for (int round = 0; round < swf_level_n_cycles (level, job->fine); round++) {
+    next.keeps_clusters = job->keeps_clusters || round > 0;
     memcpy (level->shares, level->masses, level->n_nodes * sizeof (float));
     if (!build_level (levels, &next, team, error))
       return FALSE;
@@ -443,7 +482,7 @@ gboolean
 swf_levels_build (SwfLevels *levels, const SwfGrid *grid, SwfTeam *team, GError **error)
 {
   Coarsening job = { grid, NULL, levels->levels, levels->masses, levels->parents,
-    MIN_PIXEL_COUPLING };
+    MIN_PIXEL_COUPLING / (float) grid->n_pairs };
 
   for (int y = 0; y < grid->height; y++)
     memset (levels->parents + y * grid->stride, 0, grid->width * sizeof (gint32));

@@ -10,8 +10,6 @@
 
 #include "effects/colorize/grid.h"
 
-#include <math.h>
-
 /* The blocks of the first level are this many pixels on a side. */
 #define SWF_FIRST_BLOCK 4
 #define SWF_MAX_LEVELS 32
@@ -93,12 +91,9 @@ swf_level_n_cycles (const SwfLevel *level, const SwfLevel *fine)
   return !fine || level->n_links * 22 < fine->n_links * 10 ? 2 : 1;
 }
 
-/* By how much the masses of a node's members should grow. A cluster moves as a whole, which hides a
- * part of its growth, so that is exaggerated a little. */
+/* How many times heavier a node has turned out than its members made it. */
 static inline float
 swf_level_growth (const SwfLevel *level, int node)
 {
-  float growth = level->masses[node] * level->scales[node];
-
-  return growth * sqrtf (CLAMP (growth, 0.5f, 2));
+  return level->masses[node] * level->scales[node];
 }

@@ -21,7 +21,7 @@
 /* A round ends when this many cycles leave more than this share of the step. */
 #define PATIENCE 4
 #define HEADWAY 0.5f
-/* Photographs take one to three. */
+/* Photographs take one to five. In a mosaic, rounding can keep the steps above the tolerance. */
 #define MAX_ROUNDS 12
 
 typedef struct {
@@ -302,9 +302,9 @@ lay_out (Job *job, gpointer base)
   return arena.used;
 }
 
-/* Runs cycles for as long as they make headway, and gives the largest step of the last. */
+/* Runs cycles for as long as they make headway. */
 static gboolean
-run_round (Job *job, float *step, GError **error)
+run_round (Job *job, gboolean *is_solved, GError **error)
 {
   const SwfGrid *grid = job->grid;
   float steps[PATIENCE];
@@ -320,10 +320,12 @@ run_round (Job *job, float *step, GError **error)
     float cb_step = find_factors (job, 0), cr_step = find_factors (job, 1);
     float *earlier = &steps[job->cycle % PATIENCE];
 
-    *step = MAX (cb_step, cr_step);
-    if (*step < TOLERANCE || (job->cycle >= PATIENCE && !(*step < HEADWAY * *earlier)))
+    float step = MAX (cb_step, cr_step);
+
+    *is_solved = step < TOLERANCE;
+    if (*is_solved || (job->cycle >= PATIENCE && !(step < HEADWAY * *earlier)))
       return TRUE;
-    *earlier = *step;
+    *earlier = step;
     if (!run (job, extrapolate_row, 1, 1, SWF_HISTORY, error))
       return FALSE;
   }
@@ -350,17 +352,17 @@ gboolean
 swf_solver_solve (SwfSolver *solver, const SwfGrid *grid, SwfTeam *team, GError **error)
 {
   Job job = { grid, swf_stencil (), team, .levels = &solver->levels };
-  float step = G_MAXFLOAT;
+  gboolean is_solved = FALSE;
 
   if (!swf_memory_reserve (&solver->planes, lay_out (&job, NULL), error))
     return FALSE;
   lay_out (&job, solver->planes.data);
   solver->levels.n_levels = 0;
-  for (int round = 0; round < MAX_ROUNDS && !(step < TOLERANCE); round++) {
+  for (int round = 0; round < MAX_ROUNDS && !is_solved; round++) {
     for (int build = 0; build < (round ? LATER_BUILDS : FIRST_BUILDS); build++)
       if (!build_levels (&job, error))
         return FALSE;
-    if (!run_round (&job, &step, error))
+    if (!run_round (&job, &is_solved, error))
       return FALSE;
     confine (grid, grid->chroma[0]);
     confine (grid, grid->chroma[1]);

@@ -5,7 +5,7 @@
 #include "simd/cpu.h"
 
 /* How many earlier steps the solver combines. */
-#define SWF_HISTORY 6
+#define SWF_HISTORY 4
 /* A full step would make two pixels of a row that lean on each other swap for ever. */
 #define SWF_DAMPING 0.9f
 
