@@ -45,7 +45,8 @@ def save_photograph() -> None:
         mask = Image.new("1", (600, 400))
         ImageDraw.Draw(mask).line(points, 1, 5, "curve")
         layer[np.asarray(mask)] = [*np.median(original[np.asarray(mask)], 0), 255]
-    save_panels("swfcolorize.jpg", [[("marks", overlaid(gray, layer)), ("swfcolorize", colorized(gray, layer))]])
+    panels = [("marks", overlaid(gray, layer)), ("swfcolorize", colorized(gray, layer))]
+    save_panels("swfcolorize.jpg", [panels])
 
 
 def save_weak_edge() -> None:

@@ -23,6 +23,7 @@ Figure = tuple[str, Callable[[], float]]
 
 SMALL, VGA, HD = (320, 240), (640, 480), (1920, 1080)
 N_FRAMES = 9
+MEASURES = [("marked frame", "ms"), ("later frames", "ms"), ("memory", "MB")]
 
 
 @functools.cache
@@ -63,7 +64,8 @@ def direct(size: Size) -> float:
     return 1000 * solve_directly(frames(size)[0, 0], dashes(frames(size)[0]))[1]
 
 
-def compare(label: str, ours: Callable[[], float], beside: Figure, target: float = 0, unit: str = "ms") -> None:
+def compare(label: str, ours: Callable[[], float], beside: Figure, target: float = 0,
+            unit: str = "ms") -> None:
     if not re.search(sys.argv[2] if len(sys.argv) > 2 else "", label):
         return
     our_figure, their_figure = ours(), beside[1]()
@@ -85,7 +87,7 @@ def main() -> None:
         compare(f"640×480, marked frame, {properties}", lambda: play(VGA, properties)[0], marked)
     for size in [SMALL, HD]:
         scale = size[0] * size[1] / (VGA[0] * VGA[1])
-        for index, (name, unit) in enumerate([("marked frame", "ms"), ("later frames", "ms"), ("memory", "MB")]):
+        for index, (name, unit) in enumerate(MEASURES):
             compare(f"{size[0]}×{size[1]}, {name}", lambda: play(size)[index],
                     (f"{scale:g} × our 640×480", lambda: scale * play(VGA)[index]), unit=unit)
     compare("1920×1080, memory limit", lambda: play(HD)[2], ("the limit", lambda: 512), 1, "MB")

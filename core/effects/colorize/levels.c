@@ -11,7 +11,7 @@
 #define MIN_PIXEL_COUPLING 0.4f
 #define MIN_NODE_COUPLING 0.06f
 /* A weight under this changes nothing that a float can show. */
-#define MIN_WEIGHT KK (8, 1e-9f)
+#define MIN_WEIGHT 1e-9f
 #define MASS_SWEEPS 4
 
 typedef struct {
