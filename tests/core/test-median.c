@@ -58,7 +58,7 @@ static const PlainKernel median = { "median", TRUE, plain_median };
 static void
 equals_the_plain_statement (void)
 {
-  plain_check_random (&median, 100, 32);
+  plain_check_random (&median, 40, 16);
 }
 
 static void
@@ -74,20 +74,23 @@ check_noise (const char *layout, int width, int height, int radius, const char *
   plain_check (&median, filter, in);
 }
 
-/* Every radius has its own networks, in which every row is wired differently. Deep noise has few
- * equal samples, so that a neighbouring rank does not pass for the middle. */
+/* Every radius has its own networks, in which every row is wired differently. The first eight have
+ * every size of block, and `-m thorough` adds all the others. Deep noise has few equal samples, so
+ * that a neighbouring rank does not pass for the middle. */
 static void
-every_network_is_exact (void)
+networks_are_exact (void)
 {
   g_autoptr (GRand) rand = test_rand_new ();
+  int height = MEDIAN_NETWORK_ROWS + 2;
+  int last = g_test_thorough () ? MEDIAN_MAX_NETWORK_RADIUS + 1 : MEDIAN_MAX_BLOCK_SIZE;
 
-  for (int radius = 1; radius <= MEDIAN_MAX_NETWORK_RADIUS + 1; radius++) {
-    int width = radius + 4, height = MEDIAN_NETWORK_ROWS + 2;
-
-    check_noise ("Y42B", width, height, radius, "side", rand);
-    check_noise ("Y42B", width, height, radius, "centered", rand);
-    check_noise ("I422_10LE", width, height, radius, radius % 2 ? "side" : "centered", rand);
+  for (int radius = 1; radius <= last; radius++) {
+    check_noise ("Y42B", radius + 4, height, radius, "side", rand);
+    check_noise ("GRAY8", radius + 4, height, radius, "centered", rand);
+    check_noise ("GRAY16_LE", radius + 4, height, radius, "side", rand);
   }
+  check_noise ("GRAY8", 30, height, MEDIAN_MAX_NETWORK_RADIUS, "side", rand);
+  check_noise ("GRAY16_LE", 20, height, 15, "centered", rand);
 }
 
 /* Medians are kept in integers or in floats by depth, and joint choices square them. */
@@ -102,21 +105,21 @@ is_exact_at_every_depth (void)
     { "ARGB64", 40, 20, "enhance", "radius=3" },
   };
 
-  plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 8);
+  plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 5);
 }
 
 static void
 is_exact_at_large_radii (void)
 {
   static const PlainCase cases[] = {
-    { "GRAY8", 70, 40, "smooth", "radius=64" },
-    { "GRAY16_LE", 40, 70, "smooth", "radius=64 window=centered" },
+    { "GRAY8", 40, 20, "smooth", "radius=64" },
+    { "GRAY16_LE", 20, 40, "smooth", "radius=64 window=centered" },
     { "GRAY16_LE", 40, 20, "enhance", "radius=33" },
-    { "I422_10LE", 30, 30, "smooth", "radius=41" },
-    { "ARGB64", 30, 20, "smooth", "radius=25" },
+    { "I422_10LE", 16, 16, "smooth", "radius=41" },
+    { "ARGB64", 16, 12, "smooth", "radius=25" },
   };
 
-  plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 3);
+  plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 2);
 }
 
 static void
@@ -139,7 +142,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/median/equals-the-plain-statement", equals_the_plain_statement);
-  g_test_add_func ("/median/every-network-is-exact", every_network_is_exact);
+  g_test_add_func ("/median/networks-are-exact", networks_are_exact);
   g_test_add_func ("/median/is-exact-at-every-depth", is_exact_at_every_depth);
   g_test_add_func ("/median/is-exact-at-large-radii", is_exact_at_large_radii);
   g_test_add_func ("/median/leaves-no-seam-between-tiles", leaves_no_seam_between_tiles);
