@@ -23,6 +23,38 @@ v_load_block_rows (const guint8 *from, gssize stride)
 #endif
 }
 
+/* Half a vector from each of two places. */
+V_INLINE VI16
+v_load_halves_i16 (const gint16 *low, const gint16 *high)
+{
+#if defined(SWF_BUILD_AVX512)
+  return (VI16) _mm512_inserti64x4 (
+      _mm512_castsi256_si512 (v_load_half (low)), v_load_half (high), 1);
+#elif defined(SWF_BUILD_AVX2)
+  return (VI16) _mm256_loadu2_m128i ((const void *) high, (const void *) low);
+#else
+  guint64 halves[2];
+
+  memcpy (&halves[0], low, sizeof *halves);
+  memcpy (&halves[1], high, sizeof *halves);
+  return v_load_i16 (halves);
+#endif
+}
+
+V_INLINE void
+v_store_halves_i16 (gint16 *low, gint16 *high, VI16 v)
+{
+#if defined(SWF_BUILD_AVX512)
+  _mm256_storeu_si256 ((void *) low, v_low_half (v));
+  _mm256_storeu_si256 ((void *) high, v_high_half (v));
+#elif defined(SWF_BUILD_AVX2)
+  _mm256_storeu2_m128i ((void *) high, (void *) low, (VRaw) v);
+#else
+  memcpy (low, &v, V_BYTES / 2);
+  memcpy (high, (const char *) &v + V_BYTES / 2, V_BYTES / 2);
+#endif
+}
+
 /* The last lane of `before`, followed by all but the last lane of `v`. */
 V_INLINE VI16
 v_slide_in_i16 (VI16 before, VI16 v)

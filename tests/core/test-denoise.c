@@ -115,6 +115,28 @@ without_temporal_a_frame_stands_alone (void)
   g_assert_cmpfloat (test_picture_difference (later, first), ==, 0);
 }
 
+/* The search must not use a picture from before it was switched off. */
+static void
+options_may_change_at_any_frame (void)
+{
+  static const char *const switches[] = { "motion", "temporal" };
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (SwfFilter) filter = test_filter_new ("denoise", "motion=0");
+
+  for (int i = 0; i < 26; i++) {
+    g_autoptr (TestPicture) clean = scenery_new ("I420", 1, 2.3 * i, -1.6 * i);
+
+    if (i < 18 && i % 2 == 1)
+      g_assert_true (swf_filter_set (filter, switches[i / 8 % 2], i % 4 == 1, NULL));
+    if (i == 18)
+      g_assert_true (swf_filter_set (filter, "temporal", TRUE, NULL));
+
+    g_autoptr (TestPicture) out = film (filter, clean, 1, rand);
+
+    g_assert_cmpfloat (decibels (SIGMA / test_error (out, clean, 0).rms), >, i < 25 ? 6.5 : 10.5);
+  }
+}
+
 static void
 a_hand_leaves_no_ghost (void)
 {
@@ -311,8 +333,8 @@ any_picture_gives_the_same_on_any_threads_and_processor (void)
     SwfFilter *filters[3];
 
     for (int i = 0; i < 3; i++)
-      filters[i] = test_filter_new ("denoise", "n-threads=%d sigma=%d strength=%d", 1 + i / 2,
-          extreme ? 100 : run % 4 * 6, extreme ? 4 : 1);
+      filters[i] = test_filter_new ("denoise", "n-threads=%d sigma=%d strength=%d motion=%d",
+          1 + i / 2, extreme ? 100 : run % 4 * 6, extreme ? 4 : 1, run % 5 < 3);
     for (int frame = 0; frame < 3; frame++) {
       if (extreme)
         test_picture_fill_random (scene, rand);
@@ -349,6 +371,7 @@ main (int argc, char **argv)
       "/denoise/chroma-strength-0-leaves-color-alone", chroma_strength_0_leaves_color_alone);
   g_test_add_func (
       "/denoise/without-temporal-a-frame-stands-alone", without_temporal_a_frame_stands_alone);
+  g_test_add_func ("/denoise/options-may-change-at-any-frame", options_may_change_at_any_frame);
   g_test_add_func ("/denoise/a-hand-leaves-no-ghost", a_hand_leaves_no_ghost);
   g_test_add_func ("/denoise/a-cut-leaves-no-trace", a_cut_leaves_no_trace);
   g_test_add_func ("/denoise/motion-leaves-no-block-edges", motion_leaves_no_block_edges);

@@ -190,8 +190,7 @@ follow_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const Denoiser *self = data;
 
-  for (int c = 0; c < self->n_tracks; c++)
-    swf_warp_funcs ()->follow (&self->tracks[c], &self->motion, band);
+  swf_warp_funcs ()->follow (self->tracks, self->n_tracks, &self->motion, band);
 }
 
 /* What this costs depends on the motion in each band, so bands are shared out as they finish. */
@@ -330,6 +329,8 @@ plan_blends (Denoiser *self, gboolean repeat)
     if (c == 0)
       settings->noise_level = sqrtf (noise.variance);
     self->tracks[c].idle = strength * sqrtf (noise.variance) < min_deviation;
+    /* Whoever does without motion is short of time, and luma's samples matter most. */
+    self->tracks[c].first_sparse_scale = settings->motion ? SWF_N_SCALES : c == 0;
     analysis->blend.follows_motion = settings->motion;
     analysis->blend.noise = swf_noise_scales (&noise, strength);
     analysis->blend.mode = self->age == 0 || self->tracks[c].idle ? SWF_BLEND_RESTART

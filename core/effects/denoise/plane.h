@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
   int x_subsampling, y_subsampling;
   int n_scales; /* at least 2 */
+  int first_sparse_scale; /* from here on, half as many windows are used */
   SwfPlane input;
   SwfPlane estimate; /* the running mean of the frames so far */
   SwfPlane prediction; /* the last estimate, moved */

@@ -25,8 +25,8 @@ typedef struct {
 } SwfFrameFuncs;
 
 typedef struct {
-  /* Moves `estimate` to `prediction`. */
-  void (*follow) (const SwfTrack *track, const SwfMotion *motion, SwfBand band);
+  /* Moves each `estimate` to `prediction`. */
+  void (*follow) (const SwfTrack *tracks, int n_tracks, const SwfMotion *motion, SwfBand band);
 } SwfWarpFuncs;
 
 typedef struct {

@@ -80,13 +80,35 @@ fade (int i, int size)
   return i < size ? (gint16) (G_MAXINT16 * (1 - t * t * (3 - 2 * t))) : 0;
 }
 
+/* What a copy of the loops is compiled for. With `twins`, the upper half of each vector holds the
+ * next track, for a block of chroma would leave it empty. */
 typedef struct {
-  const SwfPlane *from, *to;
+  int n_taps;
+  gboolean twins;
+} Kind;
+
+typedef struct {
+  const SwfTrack *track;
+  gssize from_twin, to_twin; /* the distance to the same sample of the next track */
   const SwfMotion *motion;
-  int x_shift, y_shift; /* the subsampling of the planes */
   int block_width, block_height;
   gint16 x_fades[2 * MAX_BLOCK], y_fades[MAX_BLOCK];
 } Warp;
+
+V_INLINE VI16
+load (const gint16 *from, gssize twin, Kind kind)
+{
+  return kind.twins ? v_load_halves_i16 (from, from + twin) : v_load_i16 (from);
+}
+
+V_INLINE void
+store (gint16 *to, gssize twin, VI16 v, Kind kind)
+{
+  if (kind.twins)
+    v_store_halves_i16 (to, to + twin, v);
+  else
+    v_store_i16 (to, v);
+}
 
 V_INLINE const gint16 *
 taps_for (int position, int n_taps)
@@ -107,14 +129,14 @@ interpolate (const VI16 *samples, const VI16 *taps, int n_taps)
 }
 
 V_INLINE VI16
-interpolate_along (const gint16 *from, const VI16 *taps, int n_taps)
+interpolate_along (const gint16 *from, gssize twin, const VI16 *taps, Kind kind)
 {
-  VI16 a = v_load_i16 (from), b = v_load_i16 (from + 8);
+  VI16 a = load (from, twin, kind), b = load (from + 8, twin, kind);
   VI16 samples[MAX_TAPS] = { a, v_between_i16 (a, b, 1), v_between_i16 (a, b, 2),
     v_between_i16 (a, b, 3), v_between_i16 (a, b, 4), v_between_i16 (a, b, 5),
     v_between_i16 (a, b, 6), v_between_i16 (a, b, 7) };
 
-  return interpolate (samples, taps, n_taps);
+  return interpolate (samples, taps, kind.n_taps);
 }
 
 V_INLINE void
@@ -126,10 +148,11 @@ splat_taps (VI16 *taps, int position, int n_taps)
 
 /* Reads a column of n vectors that starts at sample (x, y) plus `vector`. */
 V_INLINE void
-predict (VI16 *to, const SwfPlane *from, int x, int y, SwfVector vector, int n, int n_taps)
+predict (VI16 *to, const Warp *warp, int x, int y, SwfVector vector, int n, Kind kind)
 {
+  const SwfPlane *from = &warp->track->estimate;
   gboolean x_fraction = vector.x % N_PHASES != 0, y_fraction = vector.y % N_PHASES != 0;
-  int before = n_taps / 2 - 1, n_read = y_fraction ? n + n_taps - 1 : n;
+  int n_taps = kind.n_taps, before = n_taps / 2 - 1, n_read = y_fraction ? n + n_taps - 1 : n;
   VI16 between[MAX_BLOCK + MAX_TAPS - 1], taps[MAX_TAPS];
   VI16 *rows = y_fraction ? between : to;
 
@@ -137,17 +160,18 @@ predict (VI16 *to, const SwfPlane *from, int x, int y, SwfVector vector, int n, 
   x = CLAMP (x, MAX_TAPS - SWF_PLANE_MARGIN, from->width + MAX_TAPS);
   y += (vector.y >> SWF_MOTION_SHIFT) - (y_fraction ? before : 0);
 
-  const gint16 *source = from->data + x;
-  gssize stride = from->stride;
+  gssize stride = from->stride, twin = warp->from_twin;
   int last = from->height - 1;
+  const gint16 *source = from->data + CLAMP (y, 0, last) * stride + x;
 
+  /* Outside the plane, `source` stays on its nearest row. */
   if (x_fraction) {
     splat_taps (taps, vector.x, n_taps);
-    for (int i = 0; i < n_read; i++)
-      rows[i] = interpolate_along (source + CLAMP (y + i, 0, last) * stride - before, taps, n_taps);
+    for (int i = 0; i < n_read; source += (guint) (y + i++) < (guint) last ? stride : 0)
+      rows[i] = interpolate_along (source - before, twin, taps, kind);
   } else {
-    for (int i = 0; i < n_read; i++)
-      rows[i] = v_load_i16 (source + CLAMP (y + i, 0, last) * stride);
+    for (int i = 0; i < n_read; source += (guint) (y + i++) < (guint) last ? stride : 0)
+      rows[i] = load (source, twin, kind);
   }
   if (y_fraction) {
     splat_taps (taps, vector.y, n_taps);
@@ -168,58 +192,76 @@ vector_at (const Warp *warp, int column, int row)
 {
   SwfVector vector = swf_motion_vector (warp->motion, column, row);
 
-  return (SwfVector){ scale (vector.x, warp->x_shift), scale (vector.y, warp->y_shift) };
+  return (SwfVector){ scale (vector.x, warp->track->x_subsampling),
+    scale (vector.y, warp->track->y_subsampling) };
 }
 
-/* Writes `rows`, which lie between the centres of the blocks of row - 1 and of `row`. Each column
- * of blocks fades in over the right half of the last, and the next will do the same to it. */
+/* Writes a column of blocks over `rows`, fading from vector `above` to `below` on the way down. It
+ * fades in over the right half of the last column, and the next will do the same to it. */
 V_INLINE void
-warp_strip (const Warp *warp, int row, SwfBand rows, int n_taps)
+warp_block (const Warp *warp, int column, SwfBand rows, const gint16 *y_fades, SwfVector above,
+    SwfVector below, Kind kind)
 {
+  const SwfPlane *plane = &warp->track->prediction;
+  gssize stride = plane->stride, twin = warp->to_twin;
+  int n = rows.bottom - rows.top, width = warp->block_width;
+  gboolean alike = ABS (above.x - below.x) + ABS (above.y - below.y) <=
+      (kind.n_taps == MAX_TAPS ? ALIKE_LUMA : ALIKE_CHROMA);
+
+  if (alike)
+    below = (SwfVector){ (above.x + below.x) / 2, (above.y + below.y) / 2 };
+  for (int offset = 0; offset < 2 * width; offset += V_LANES16) {
+    int x = column * width - width / 2 + offset;
+    gint16 *to = plane->data + rows.top * stride + x;
+    VI16 x_fade = load (warp->x_fades + offset, 0, kind), moved[MAX_BLOCK], other[MAX_BLOCK];
+
+    predict (moved, warp, x, rows.top, below, n, kind);
+    if (!alike) {
+      predict (other, warp, x, rows.top, above, n, kind);
+      for (int i = 0; i < n; i++)
+        moved[i] = mix (moved[i], other[i], v_splat_i16 (y_fades[i]));
+    }
+    for (int i = 0; i < n; i++, to += stride)
+      store (to, twin, mix (clip_sample (moved[i]), load (to, twin, kind), x_fade), kind);
+  }
+}
+
+/* Writes `rows`, which lie between the centres of the blocks of row - 1 and of `row`. */
+V_INLINE void
+warp_strip (const Warp *warp, int row, SwfBand rows, Kind kind)
+{
+  const SwfTrack *tracks = warp->track;
   const gint16 *y_fades =
       warp->y_fades + rows.top - (row * warp->block_height - warp->block_height / 2);
-  int n = rows.bottom - rows.top, width = warp->block_width;
-  gssize stride = warp->to->stride;
-  SwfPrefetch next_from = swf_prefetch_rows (warp->from, rows.bottom + MAX_TAPS, n);
-  SwfPrefetch next_to = swf_prefetch_rows (warp->to, rows.bottom, n);
+  int n = rows.bottom - rows.top, n_tracks = kind.twins ? 2 : 1, columns = warp->motion->columns;
+  int lines_per_column =
+      (int) (n * tracks->estimate.stride * sizeof (gint16)) / SWF_ALIGN / columns + 1;
+  SwfPrefetch next[4];
 
-  for (int column = -1; column <= warp->motion->columns; column++) {
-    SwfVector above = vector_at (warp, column, row - 1);
-    SwfVector below = vector_at (warp, column, row);
-
-    gboolean alike = ABS (above.x - below.x) + ABS (above.y - below.y) <=
-        (n_taps == MAX_TAPS ? ALIKE_LUMA : ALIKE_CHROMA);
-
-    if (alike)
-      below = (SwfVector){ (above.x + below.x) / 2, (above.y + below.y) / 2 };
-    for (int offset = 0; offset < 2 * width; offset += V_LANES16) {
-      int x = column * width - width / 2 + offset;
-      gint16 *to = swf_plane_row (warp->to, rows.top) + x;
-      VI16 x_fade = v_load_i16 (warp->x_fades + offset), moved[MAX_BLOCK], other[MAX_BLOCK];
-
-      predict (moved, warp->from, x, rows.top, below, n, n_taps);
-      if (!alike) {
-        predict (other, warp->from, x, rows.top, above, n, n_taps);
-        for (int i = 0; i < n; i++)
-          moved[i] = mix (moved[i], other[i], v_splat_i16 (y_fades[i]));
-      }
-      for (int i = 0; i < n; i++, to += stride) {
-        swf_prefetch_step (&next_from, MIN (2 * width + 4, V_BYTES));
-        swf_prefetch_step (&next_to, MIN (2 * width + 4, V_BYTES));
-        v_store_i16 (to, mix (clip_sample (moved[i]), v_load_i16 (to), x_fade));
-      }
-    }
+  for (int c = 0; c < n_tracks; c++) {
+    next[2 * c] = swf_prefetch_rows (&tracks[c].estimate, rows.bottom + MAX_TAPS, n);
+    next[2 * c + 1] = swf_prefetch_rows (&tracks[c].prediction, rows.bottom, n);
   }
-  for (int y = rows.top; y < rows.bottom; y++)
-    swf_plane_extend (swf_plane_row (warp->to, y), warp->to->width);
+  for (int column = -1; column <= columns; column++) {
+    for (int i = 0; i < lines_per_column; i++)
+      for (int k = 0; k < 2 * n_tracks; k++)
+        swf_prefetch_step (&next[k], SWF_ALIGN);
+    warp_block (warp, column, rows, y_fades, vector_at (warp, column, row - 1),
+        vector_at (warp, column, row), kind);
+  }
+  for (int c = 0; c < n_tracks; c++)
+    for (int y = rows.top; y < rows.bottom; y++)
+      swf_plane_extend (swf_plane_row (&tracks[c].prediction, y), tracks[c].prediction.width);
 }
 
 V_INLINE void
-warp_band (Warp warp, SwfBand band, int n_taps)
+warp_band (const SwfTrack *track, const SwfMotion *motion, SwfBand band, Kind kind)
 {
-  SwfBand rows = swf_plane_band (warp.to, band, warp.y_shift);
-  int width = warp.block_width = warp.motion->block_size >> warp.x_shift;
-  int height = warp.block_height = warp.motion->block_size >> warp.y_shift;
+  SwfBand rows = swf_plane_band (&track->prediction, band, track->y_subsampling);
+  int width = motion->block_size >> track->x_subsampling;
+  int height = motion->block_size >> track->y_subsampling;
+  Warp warp = { track, track[kind.twins].estimate.data - track->estimate.data,
+    track[kind.twins].prediction.data - track->prediction.data, motion, width, height };
 
   for (int i = 0; i < 2 * MAX_BLOCK; i++)
     warp.x_fades[i] = fade (i, width);
@@ -229,22 +271,25 @@ warp_band (Warp warp, SwfBand band, int n_taps)
     int row = (y + height / 2) / height;
     int bottom = MIN ((row + 1) * height - height / 2, rows.bottom);
 
-    warp_strip (&warp, row, (SwfBand){ y, bottom }, n_taps);
+    warp_strip (&warp, row, (SwfBand){ y, bottom }, kind);
     y = bottom;
   }
 }
 
+/* Subsampled channels have little fine detail to lose, and get fewer taps. */
 static void
-follow (const SwfTrack *track, const SwfMotion *motion, SwfBand band)
+follow (const SwfTrack *tracks, int n_tracks, const SwfMotion *motion, SwfBand band)
 {
-  Warp warp = { &track->estimate, &track->prediction, motion, track->x_subsampling,
-    track->y_subsampling };
+  for (int c = 0; c < n_tracks; c++) {
+    int shift = tracks[c].x_subsampling, reach = 2 * (motion->block_size >> shift);
 
-  /* Subsampled channels have little fine detail to lose. */
-  if (track->x_subsampling == 0)
-    warp_band (warp, band, 8);
-  else
-    warp_band (warp, band, 4);
+    if (shift == 0)
+      warp_band (&tracks[c], motion, band, (Kind){ 8, FALSE });
+    else if (c == 1 && V_LANES16 >= 16 && reach <= V_LANES16 / 2)
+      warp_band (&tracks[c++], motion, band, (Kind){ 4, TRUE });
+    else
+      warp_band (&tracks[c], motion, band, (Kind){ 4, FALSE });
+  }
 }
 
 const SwfWarpFuncs SWF_CPU_SYMBOL (swf_warp_funcs) = { follow };

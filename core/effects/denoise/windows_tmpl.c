@@ -5,7 +5,8 @@
  * the noise found by the windows that hold it, weighted by how well they fit: a window that
  * crosses an edge needs many terms, and counts for little beside those on the sample's own side.
  *
- * Of the 16 such windows, the eight on one colour of a chessboard do nearly as well as all.
+ * Of the 16 such windows, the eight on one colour of a chessboard do nearly as well as all. Four
+ * lose a little more, and take two thirds of the time.
  *
  * Lanes are neighbouring windows. A column of them walks down a strip of rows, so that the
  * transforms along rows are made once for the windows that share them. */
@@ -15,8 +16,9 @@
 enum {
   SIZE = SWF_WINDOW_SIZE,
   STRIP_ROWS = SWF_STAGE_STRIP_ROWS,
-  /* The first window that holds a row of the strip starts this far above it, in even lanes. */
-  ABOVE = 2,
+  /* The rows from one window to the next in its column. */
+  DENSE = SIZE / 2,
+  SPARSE = SIZE,
   /* Windows that are judged together. Their terms fit the first cache beside the lines. */
   BATCH = 6,
   /* With 12 bits, no term but the mean can overflow. */
@@ -172,27 +174,27 @@ gather_parts (const VI16 *parts, VI16 *carried)
   return sum;
 }
 
-/* The weighted mean, in plane units. Sums are in 12 bits, and in parts of half of MAX_WEIGHT. */
+/* Half of what turns a sum into the weighted mean in plane units, in 15 bits. Sums are in 12 bits,
+ * and in parts of half of MAX_WEIGHT. */
 V_INLINE VI16
-divide (VI16 sum, VI16 weight)
+half_reciprocal (VI16 weight)
 {
   const float half_scale = 32767.0f * (MAX_WEIGHT << HEADROOM) / 4;
   VU32 pairs = (VU32) v_max_i16 (weight, v_splat_i16 (MAX_WEIGHT));
   VI32 even = v_trunc_i32 (half_scale / v_to_f32 ((VI32) (pairs & 0xffff)));
   VI32 odd = v_trunc_i32 (half_scale / v_to_f32 ((VI32) (pairs >> 16)));
-  VI16 half = v_mul_q15 (sum, (VI16) (even | odd << 16));
 
-  return v_adds_i16 (half, half);
+  return (VI16) (even | odd << 16);
 }
 
 /* Line i holds the terms of four samples in a row, and later the noise in them. In even lanes that
- * row is i - ABOVE of the strip, and in odd lanes the one above. A window takes four lines, from an
- * even one on; so each makes a square of the chessboard. */
+ * row is i + step - SIZE of the strip, and in odd lanes half a step higher. A window takes four
+ * lines, from a multiple of the step on. */
 typedef struct {
   VU16 factors[SWF_N_TERMS];
   VI16 lines[STRIP_ROWS + 2 * SIZE][SIZE], weights[STRIP_ROWS / 2 + SIZE / 2];
   Carry carries[STRIP_ROWS];
-  const gint16 *rows[STRIP_ROWS + 2 * SIZE]; /* from the one above line 0 */
+  const gint16 *rows[STRIP_ROWS + 2 * SIZE]; /* from that of the odd lanes of line 0 */
   const gint16 *certainties[STRIP_ROWS / 2 + SIZE / 2];
   gint16 *noise;
   gssize stride;
@@ -219,18 +221,22 @@ load_line (VI16 *line, const gint16 *from)
 }
 
 V_INLINE void
-load_lines (Strip *strip, int x)
+load_lines (Strip *strip, int x, int step)
 {
-  VI16 above[SIZE], line[SIZE];
+  int lag = step / 2;
+  VI16 above[SPARSE / 2][SIZE], line[SIZE];
 
-  load_line (above, strip->rows[0] + x);
-  for (int y = 0; y < 2 * strip->n_windows + 2; y++) {
-    load_line (line, strip->rows[y + 1] + x);
-    for (int i = 0; i < SIZE; i++) {
-      strip->lines[y][i] = by_parity (line[i], above[i]);
-      above[i] = line[i];
+  for (int k = 0; k < lag; k++)
+    load_line (above[k], strip->rows[k] + x);
+  for (int y = 0; y < step * (strip->n_windows - 1) + SIZE; y += lag)
+#pragma GCC unroll 2
+    for (int k = 0; k < lag; k++) {
+      load_line (line, strip->rows[y + k + lag] + x);
+      for (int i = 0; i < SIZE; i++) {
+        strip->lines[y + k][i] = by_parity (line[i], above[k][i]);
+        above[k][i] = line[i];
+      }
     }
-  }
 }
 
 /* The certainty near the middle of each window. The row has one for each cell. */
@@ -258,126 +264,150 @@ prefetch (Strip *strip, int x, int y)
 }
 
 V_INLINE void
-judge_lines (Window *window, Strip *strip, int i, int x, int scale)
+judge_lines (Window *window, Strip *strip, int i, int x, int scale, int step)
 {
-  prefetch (strip, x, 2 * i);
-  prefetch (strip, x, 2 * i + 1);
+  /* Half as many windows weigh twice as much. */
+  int boost = step == SPARSE;
+
+  for (int k = 0; k < step; k++)
+    prefetch (strip, x, step * i + k);
   __builtin_prefetch (strip->certainties[i] + ((x + 2 * V_LANES16) << scale) / 2);
-  judge_window (window, strip->lines[2 * i], load_certainty (strip->certainties[i], x, scale),
+  judge_window (window, strip->lines[step * i], load_certainty (strip->certainties[i], x, scale),
       strip->factors, scale);
-  strip->weights[i] = window->weights[0];
+  strip->weights[i] = window->weights[0] << boost;
   for (int k = 0; k < 3; k++)
-    window->weights[k] <<= scale;
+    window->weights[k] <<= scale + boost;
 }
 
-/* The top two lines of a window are needed no more, and have been seen by all that hold them. */
+/* The lines above the next window are needed no more, and have been seen by all that hold them. */
 V_INLINE void
-replace_lines (VI16 (*lines)[SIZE], VI16 (*sums)[SIZE], const Window *window)
+replace_lines (VI16 (*lines)[SIZE], VI16 (*sums)[SIZE], const Window *window, int step)
 {
 #pragma GCC unroll 4
   for (int u = 0; u < SIZE; u++) {
     VI16 column[SIZE];
 
     column_noise (column, window, u);
-    for (int v = 0; v < 2; v++) {
-      lines[v][u] = add (sums[v][u], column[v]);
-      sums[v][u] = column[v + 2];
-    }
+    for (int v = 0; v < step; v++)
+      lines[v][u] = step == DENSE ? add (sums[v][u], column[v]) : column[v];
+    for (int v = step; v < SIZE; v++)
+      sums[v - step][u] = column[v];
   }
 }
 
 /* A window's weight comes at the end of a long chain, so several are judged before any is used. */
 V_INLINE void
-filter_lines (Strip *strip, int x, int scale)
+filter_lines (Strip *strip, int x, int scale, int step)
 {
-  VI16 sums[2][SIZE] = { 0 };
+  VI16 sums[SIZE - DENSE][SIZE] = { 0 };
   Window windows[BATCH];
 
-  for (int y = 2 * strip->n_windows; y < 2 * strip->n_windows + SIZE - 1; y++)
-    __builtin_prefetch (strip->rows[y] + x + 2 * V_LANES16);
+  for (int y = 0; y < SIZE - step / 2; y++)
+    __builtin_prefetch (strip->rows[step * strip->n_windows + y] + x + 2 * V_LANES16);
   for (int first = 0; first < strip->n_windows; first += BATCH) {
     int n = MIN (strip->n_windows - first, BATCH);
 
 #pragma GCC unroll 1
     for (int i = 0; i < n; i++)
-      judge_lines (&windows[i], strip, first + i, x, scale);
+      judge_lines (&windows[i], strip, first + i, x, scale, step);
 #pragma GCC unroll 1
     for (int i = 0; i < n; i++)
-      replace_lines (strip->lines + 2 * (first + i), sums, &windows[i]);
+      replace_lines (strip->lines + step * (first + i), sums, &windows[i], step);
   }
 }
 
+/* Of the windows in each column that hold a row of the strip. */
+V_INLINE VI16
+column_weight (const Strip *strip, int y, int step)
+{
+  const VI16 *even = strip->weights + y / step, *odd = strip->weights + (y + step / 2) / step;
+
+  return step == DENSE ? by_parity (even[0] + even[1], odd[0] + odd[1]) : by_parity (*even, *odd);
+}
+
 V_INLINE void
-store_noise (Strip *strip, int x)
+store_noise (Strip *strip, int x, int step)
 {
   gint16 *to = strip->noise + x;
   gssize stride = strip->stride;
 
-  for (int y = 0, n = strip->n_rows; y < n; y++, to += stride) {
-    const VI16 *even = strip->weights + y / 2, *odd = strip->weights + (y + 1) / 2;
-    VI16 weight = by_parity (even[0] + even[1], odd[0] + odd[1]), parts[SIZE];
-    Carry *carry = &strip->carries[y];
+  for (int top = 0, n = strip->n_rows, lag = step / 2; top < n; top += lag) {
+    VI16 weight = column_weight (strip, top, step);
+    VI16 reciprocal = half_reciprocal (
+        gather_parts ((VI16[]){ weight, weight, weight, weight }, strip->carries[top].weights));
 
-    for (int i = 0; i < SIZE; i++)
-      parts[i] = by_parity (strip->lines[y + ABOVE][i], strip->lines[y + ABOVE + 1][i]);
-    from_terms (parts);
-    v_store_i16 (to,
-        divide (gather_parts (parts, carry->noise),
-            gather_parts ((VI16[]){ weight, weight, weight, weight }, carry->weights)));
+    for (int k = 0; k < lag && top + k < n; k++, to += stride) {
+      int y = top + k;
+      VI16 (*lines)[SIZE] = strip->lines + y + SIZE - step, parts[SIZE];
+
+      for (int i = 0; i < SIZE; i++)
+        parts[i] = by_parity (lines[0][i], lines[lag][i]);
+      from_terms (parts);
+
+      VI16 half = v_mul_q15 (gather_parts (parts, strip->carries[y].noise), reciprocal);
+
+      v_store_i16 (to, v_adds_i16 (half, half));
+    }
   }
 }
 
 V_INLINE void
-start_strip (Strip *strip, const SwfPlane *to, const SwfPlane *from, const SwfPlane *certainty,
-    int scale, SwfBand rows)
+start_strip (Strip *strip, const SwfTrack *track, int scale, int step, SwfBand rows)
 {
+  const SwfPlane *from = swf_track_estimate (track, scale);
+  int lag = step / 2, top = rows.top + step - SIZE;
+
   strip->n_rows = rows.bottom - rows.top;
-  strip->n_windows = (strip->n_rows + ABOVE) / 2 + 1;
-  strip->noise = swf_plane_row (to, rows.top);
-  for (int i = 0; i < 2 * strip->n_windows + SIZE - 1; i++)
-    strip->rows[i] = swf_plane_row (from, rows.top + i - ABOVE - 1);
+  strip->n_windows = (rows.bottom - 1 - top + lag) / step + 1;
+  for (int i = 0; i < step * strip->n_windows + SIZE - lag; i++)
+    strip->rows[i] = swf_plane_row (from, top - lag + i);
   for (int i = 0; i < strip->n_windows; i++)
     strip->certainties[i] =
-        swf_plane_row (certainty, (rows.top + 2 * i - ABOVE + 1) * (1 << scale) >> 2);
+        swf_plane_row (&track->certainty, (top + step * i + 1) * (1 << scale) >> 2);
   strip->next_samples = swf_prefetch_rows (from, rows.bottom + SIZE, STRIP_ROWS);
 }
 
+/* The band starts on a multiple of the step. */
 V_INLINE void
-filter_plane (const SwfTrack *track, int scale, const SwfNoiseScales *noise, SwfBand band)
+filter_plane (const SwfTrack *track, int scale, int step, const SwfNoiseScales *noise, SwfBand band)
 {
-  const SwfPlane found = swf_track_noise (track, scale), *to = &found;
-  const SwfPlane *from = swf_track_estimate (track, scale), *certainty = &track->certainty;
-  SwfBand rows = swf_plane_band (from, band, track->y_subsampling + scale);
+  SwfPlane to = swf_track_noise (track, scale);
+  SwfBand rows = swf_plane_band (&to, band, track->y_subsampling + scale);
   Strip strip;
 
-  strip.stride = to->stride;
+  strip.stride = to.stride;
   memset (strip.carries, 0, sizeof strip.carries);
-
   for (int k = 1; k < SWF_N_TERMS; k++)
     strip.factors[k] = v_splat_u16 (noise->terms[scale][k]);
   for (int top = rows.top; top < rows.bottom; top += STRIP_ROWS) {
-    start_strip (
-        &strip, to, from, certainty, scale, (SwfBand){ top, MIN (top + STRIP_ROWS, rows.bottom) });
-    for (int x = -V_LANES16; x < from->width; x += V_LANES16) {
-      load_lines (&strip, x);
-      filter_lines (&strip, x, scale);
-      store_noise (&strip, x);
+    start_strip (&strip, track, scale, step, (SwfBand){ top, MIN (top + STRIP_ROWS, rows.bottom) });
+    strip.noise = swf_plane_row (&to, top);
+    for (int x = -V_LANES16; x < to.width; x += V_LANES16) {
+      load_lines (&strip, x, step);
+      filter_lines (&strip, x, scale, step);
+      store_noise (&strip, x, step);
     }
     for (int y = top; y < top + strip.n_rows; y++)
-      swf_plane_row (to, y)[to->width] = swf_plane_row (to, y)[to->width - 1];
+      swf_plane_row (&to, y)[to.width] = swf_plane_row (&to, y)[to.width - 1];
   }
 }
 
+/* The loops are compiled for each scale and step. */
 static void
 find_noise (const SwfTrack *track, int scale, const SwfNoiseScales *noise, SwfBand band)
 {
-  /* The loops are compiled for each scale. */
-  if (scale == 0)
-    filter_plane (track, 0, noise, band);
+  gboolean sparse = scale >= track->first_sparse_scale;
+
+  if (scale == 0 && sparse)
+    filter_plane (track, 0, SPARSE, noise, band);
+  else if (scale == 0)
+    filter_plane (track, 0, DENSE, noise, band);
+  else if (scale == 1 && sparse)
+    filter_plane (track, 1, SPARSE, noise, band);
   else if (scale == 1)
-    filter_plane (track, 1, noise, band);
-  else
-    filter_plane (track, 2, noise, band);
+    filter_plane (track, 1, DENSE, noise, band);
+  else /* a granule has too few rows of tiles for a sparse step */
+    filter_plane (track, 2, DENSE, noise, band);
 }
 
 const SwfWindowFuncs SWF_CPU_SYMBOL (swf_window_funcs) = { find_noise };

@@ -15,7 +15,6 @@ enum {
 };
 
 /* A difference over two pixels reads fine detail as less steep than it is. */
-
 static const float slope_correction = 1.16f;
 
 typedef struct {
@@ -127,7 +126,7 @@ median (int a, int b, int c)
   return MAX (MIN (a, b), MIN (MAX (a, b), c));
 }
 
-/* Tries the coarser block that holds this one, and its four neighbours. */
+/* Tries the coarser block that holds this one, and the two that this one borders on. */
 V_INLINE void
 try_coarser_vectors (Search *search, const SwfMotion *coarser, int column, int row)
 {
@@ -135,14 +134,15 @@ try_coarser_vectors (Search *search, const SwfMotion *coarser, int column, int r
   SwfVector v[5];
 
   for (int i = 0; i < 5; i++) {
-    v[i] = swf_motion_vector (coarser, column + offsets[i][0], row + offsets[i][1]);
+    v[i] = swf_motion_vector (coarser, column / 2 + offsets[i][0], row / 2 + offsets[i][1]);
     v[i] = (SwfVector){ 2 * v[i].x, 2 * v[i].y };
   }
   search->expected = (SwfVector){ median (v[3].x, median (v[0].x, v[1].x, v[2].x), v[4].x),
     median (v[3].y, median (v[0].y, v[1].y, v[2].y), v[4].y) };
   try_vector (search, search->expected.x, search->expected.y);
-  for (int i = 0; i < 5; i++)
-    try_if_new (search, v[i]);
+  try_if_new (search, v[0]);
+  try_if_new (search, v[1 + column % 2]);
+  try_if_new (search, v[3 + row % 2]);
 }
 
 V_INLINE void
@@ -194,7 +194,7 @@ match_row (const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, in
     start_search (&search, level, column, row);
     prefetch_next_row (level, column, row);
     if (coarser)
-      try_coarser_vectors (&search, &coarser->blocks, column / 2, row / 2);
+      try_coarser_vectors (&search, &coarser->blocks, column, row);
     else
       try_all_short_vectors (&search);
     try_if_new (&search, (SwfVector){ 0, 0 });
