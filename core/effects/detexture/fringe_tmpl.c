@@ -31,6 +31,7 @@ lay_out (Buffers *buffers, const Trim *trim, gpointer scratch)
   SwfArena arena = { scratch };
   gsize size = sizeof (float) * (STRIP_WIDTH + 2 * trim->radius);
 
+  g_assert (trim->n_channels == 1 || trim->n_channels == 3);
   for (int c = 0; c < trim->n_channels; c++) {
     swf_row_window_take (&buffers->inputs[c], &arena, trim->radius, size);
     buffers->columns[c] = swf_arena_take (&arena, size);

@@ -101,7 +101,11 @@ blend_row (guint16 *restrict average, const guint16 *now, const float *movements
     float limit = still_step + max * movements[x] * movements[x];
 
     step = MIN (step, limit);
-    average[x] = (int) (average[x] + MAX (step, -limit) + 0.5f);
+
+    /* It lies between two samples, so it is not negative. */
+    float half_up = average[x] + MAX (step, -limit) + 0.5f;
+
+    average[x] = (int) half_up;
   }
 }
 

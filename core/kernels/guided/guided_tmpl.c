@@ -35,9 +35,11 @@ plan_work (Work *work, const SwfKernelJob *job, gboolean weighted, gpointer scra
   SwfArena trial = { 0 }, arena = { scratch };
 
   *work = (Work){ job, { side, !side || (weighted && job->lambda > 0), weighted } };
+  g_assert (job->n_channels > 0);
   lay_out (work, &trial, MIN_STRIP_WIDTH);
 
-  int column_size = trial.used / work->strip.pitch, margins = work->strip.pitch - MIN_STRIP_WIDTH;
+  int column_size = trial.used / work->strip.pitch;
+  int margins = work->strip.pitch - MIN_STRIP_WIDTH;
   int wanted = MAX (CACHE_BYTES / column_size, WANTED_STRIP_RADII * job->radius_x);
   int widest = MAX (MIN (wanted, MOST_BYTES / column_size - margins), MIN_STRIP_WIDTH);
 
@@ -90,6 +92,7 @@ filter_band (const SwfKernelJob *job, gboolean weighted, SwfBand rows, gpointer 
   int width = job->in->width;
   Work work;
 
+  g_assert (scratch != NULL);
   plan_work (&work, job, weighted, scratch);
   for (int x = 0; x < width; x += work.strip_width) {
     strip_place (&work.strip, x, MIN (work.strip_width, width - x), width);

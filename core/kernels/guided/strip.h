@@ -79,5 +79,6 @@ rows_only (const Rows *rows)
 V_INLINE void
 rows_clear (const Rows *rows)
 {
+  /* NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): only rows that were taken come here */
   memset (rows->ring.rows, 0, rows->ring.stride * rows->ring.n_rows);
 }

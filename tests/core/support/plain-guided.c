@@ -42,6 +42,8 @@ window_covariances (const PlainPlane *a, const PlainPlane *b, PlainWindow window
 double *
 plain_edge_weights (const PlainPlane *guide)
 {
+  g_assert (guide->width > 0);
+
   int n = guide->width * guide->height;
   g_autofree double *v = window_covariances (guide, guide, (PlainWindow){ -1, 1, -1, 1 });
   PlainPlane variances = { guide->width, guide->height, v };
@@ -176,8 +178,8 @@ void
 plain_check_guided_pass (
     PlainGuidedPass pass, const TestPicture *in, const TestPicture *guide, const TestPicture *out)
 {
-  g_autofree double *edge_weights = g_new0 (double, in->picture.width * in->picture.height);
-  Candidates all = { test_picture_n_components (in), .edge_weights = edge_weights };
+  Candidates all = { test_picture_n_components (in),
+    .edge_weights = g_new0 (double, in->picture.width * in->picture.height) };
 
   for (int c = 0; c < all.n_components; c++)
     add_component (&all, pass, in, guide, c);
@@ -191,4 +193,5 @@ plain_check_guided_pass (
   for (int c = 0; c < all.n_components; c++)
     for (int side = 0; side <= CENTERED; side++)
       g_free (all.results[c][side]);
+  g_free (all.edge_weights);
 }
