@@ -17,7 +17,6 @@ add_project_arguments(quiet_args, cc.get_supported_arguments('-Wshadow', '-Wmiss
 
 glib_dep = dependency('glib-2.0', version: '>= 2.58')
 math_dep = cc.find_library('m', required: false)
-find = find_program('find')
 
 tests_option = get_option('tests').disable_auto_if(meson.is_subproject())
 examples_option = get_option('examples').disable_auto_if(meson.is_subproject())

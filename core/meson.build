@@ -1,7 +1,67 @@
 core_include = include_directories('.')
-core_sources = run_command(find, '.', '-name', '*.c', '!', '-name', '*_tmpl.c', check: true).stdout().split()
+
+core_sources = files(
+  'effects/colorize/carry.c',
+  'effects/colorize/color.c',
+  'effects/colorize/colorize.c',
+  'effects/colorize/cycle.c',
+  'effects/colorize/dense.c',
+  'effects/colorize/grid.c',
+  'effects/colorize/levels.c',
+  'effects/colorize/marks.c',
+  'effects/colorize/solver.c',
+  'effects/denoise/denoise.c',
+  'effects/denoise/noise.c',
+  'effects/denoise/scene.c',
+  'effects/detexture/detexture.c',
+  'effects/effect.c',
+  'effects/mutual/holes.c',
+  'effects/mutual/levels.c',
+  'effects/mutual/mutual.c',
+  'effects/settings.c',
+  'effects/smooth.c',
+  'effects/tonemap/color.c',
+  'effects/tonemap/curve.c',
+  'effects/tonemap/meter.c',
+  'effects/tonemap/tonemap.c',
+  'engine/image.c',
+  'engine/memory.c',
+  'engine/rows.c',
+  'engine/team.c',
+  'kernels/guided/planes.c',
+  'kernels/kernel.c',
+  'kernels/median/graph.c',
+  'kernels/median/network.c',
+  'kernels/motion/motion.c',
+  'kernels/pass.c',
+  'regions.c',
+  'simd/cpu.c',
+  'simd/spline.c',
+  'stream.c',
+)
+
 # Compiled once for each instruction set.
-vector_sources = run_command(find, '.', '-name', '*_tmpl.c', check: true).stdout().split()
+vector_sources = files(
+  'effects/colorize/carry_tmpl.c',
+  'effects/colorize/clusters_tmpl.c',
+  'effects/colorize/stencil_tmpl.c',
+  'effects/denoise/blend_tmpl.c',
+  'effects/denoise/frame_tmpl.c',
+  'effects/denoise/patch_tmpl.c',
+  'effects/denoise/warp_tmpl.c',
+  'effects/denoise/windows_tmpl.c',
+  'effects/detexture/fringe_tmpl.c',
+  'effects/detexture/steady_tmpl.c',
+  'effects/tonemap/pixels_tmpl.c',
+  'engine/spans_tmpl.c',
+  'kernels/bilateral/bilateral_tmpl.c',
+  'kernels/box/box_tmpl.c',
+  'kernels/common/closest_tmpl.c',
+  'kernels/gaussian/gaussian_tmpl.c',
+  'kernels/guided/guided_tmpl.c',
+  'kernels/median/median_tmpl.c',
+  'kernels/motion/match_tmpl.c',
+)
 
 # simd/cpu.c checks for the same features at run time.
 instruction_sets = {'portable': []}
@@ -14,36 +74,34 @@ elif host_machine.cpu_family() == 'aarch64'
   instruction_sets += {'neon': []}
 endif
 
-core_objects = []
+core_options = {
+  'include_directories': core_include,
+  'dependencies': [glib_dep, math_dep],
+  'gnu_symbol_visibility': 'hidden',
+}
+core_objects = [
+  static_library('swf-scalar', core_sources, pic: true, kwargs: core_options).extract_all_objects(recursive: false),
+]
 foreach name, flags : instruction_sets
   core_objects += static_library('swf-' + name, vector_sources,
     c_args: flags + ['-DSWF_BUILD_' + name.to_upper(), '-ffp-contract=fast', '-fno-math-errno'],
-    include_directories: core_include,
-    dependencies: glib_dep,
-    gnu_symbol_visibility: 'hidden',
     pic: true,
+    kwargs: core_options,
   ).extract_all_objects(recursive: false)
 endforeach
 
-core_lib = static_library('swf-core', core_sources,
-  objects: core_objects,
-  include_directories: core_include,
-  dependencies: [glib_dep, math_dep],
-  gnu_symbol_visibility: 'hidden',
-  pic: true,
-)
+# filter.c holds the public functions. The plugin has its own copy of the core, with them hidden, so
+# that it needs no other file.
+core_lib = static_library('swf-core', 'filter.c', objects: core_objects, pic: true, kwargs: core_options)
 core_dep = declare_dependency(link_whole: core_lib, include_directories: core_include,
   dependencies: [glib_dep, math_dep])
 
-# The public library. The plugin carries its own copy of the core, so it needs no other file.
-swf_lib = library('swf', core_sources,
+swf_lib = library('swf', 'filter.c',
   objects: core_objects,
   c_args: '-DSWF_API=__attribute__((visibility("default")))',
-  include_directories: core_include,
-  dependencies: [glib_dep, math_dep],
-  gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),
   install: true,
+  kwargs: core_options,
 )
 swf_dep = declare_dependency(link_with: swf_lib, include_directories: core_include,
   dependencies: glib_dep)

@@ -5,7 +5,27 @@ gst_deps = [
   dependency('gstreamer-video-1.0', version: gst_version),
 ]
 
-plugin_sources = run_command(find, '.', '-name', '*.c', check: true).stdout().split()
+plugin_sources = files(
+  'gstswfaggregator.c',
+  'gstswfallocation.c',
+  'gstswfcolorize.c',
+  'gstswfdenoise.c',
+  'gstswfdetexture.c',
+  'gstswfenhance.c',
+  'gstswffilter.c',
+  'gstswfframe.c',
+  'gstswfmutual.c',
+  'gstswfnegotiation.c',
+  'gstswfoptions.c',
+  'gstswfpairing.c',
+  'gstswfregions.c',
+  'gstswfsmooth.c',
+  'gstswfspan.c',
+  'gstswftonemap.c',
+  'gstswftonemapcaps.c',
+  'gstswftonemapcolor.c',
+  'plugin.c',
+)
 
 # GStreamer looks for plugins and presets under its own prefix alone. So with the default prefix
 # they go there, and with any other they stay inside it.

@@ -1,11 +1,52 @@
 # Each test-NAME.c is one program. What they share is in support/.
-core_support = static_library('core-support',
-  run_command(find, 'core/support', '-name', '*.c', check: true).stdout().split(),
-  include_directories: core_include, dependencies: glib_dep)
+core_support_sources = files(
+  'core/support/footage.c',
+  'core/support/light.c',
+  'core/support/picture.c',
+  'core/support/plain-colorize.c',
+  'core/support/plain-guided.c',
+  'core/support/plain.c',
+  'core/support/shapes.c',
+  'core/support/strokes.c',
+  'core/support/support.c',
+)
+core_tests = [
+  'bilateral',
+  'box',
+  'claims',
+  'colorize-video',
+  'colorize',
+  'denoise-noise',
+  'denoise',
+  'detexture',
+  'filter',
+  'gaussian',
+  'guided',
+  'median',
+  'motion',
+  'mutual',
+  'regions',
+  'tonemap-color',
+  'tonemap-scenes',
+]
+check_tests = [
+  'colorize',
+  'denoise-element',
+  'load',
+  'presets',
+  'promises-faults',
+  'promises-layouts',
+  'promises-streaming',
+  'regions',
+  'tonemap',
+  'two-inputs',
+]
 
-foreach source : run_command(find, 'core', '-name', 'test-*.c', check: true).stdout().split()
-  name = source.substring(10, -2)
-  test(name, executable('core-' + name, source, link_with: core_support, dependencies: core_dep),
+core_support = static_library('core-support', core_support_sources, include_directories: core_include,
+  dependencies: glib_dep)
+foreach name : core_tests
+  test(name,
+    executable('core-' + name, f'core/test-@name@.c', link_with: core_support, dependencies: core_dep),
     suite: 'core', protocol: 'tap', timeout: 600)
 endforeach
 
@@ -15,10 +56,12 @@ if not check_dep.found()
   subdir_done()
 endif
 
-check_deps = [check_dep, gst_deps, math_dep, dependency('gstreamer-controller-1.0'), dependency('gstreamer-app-1.0')]
+check_base = declare_dependency(compile_args: '-D_DEFAULT_SOURCE',
+  dependencies: [check_dep, gst_deps, math_dep, dependency('gstreamer-controller-1.0'),
+    dependency('gstreamer-app-1.0')])
 check_support = static_library('check-support',
-  run_command(find, 'check/support', '-name', '*.c', check: true).stdout().split(),
-  c_args: '-D_DEFAULT_SOURCE', dependencies: check_deps)
+  'check/support/leaks.c', 'check/support/promises.c', 'check/support/video.c', dependencies: check_base)
+check_options = {'link_whole': check_support, 'dependencies': check_base}
 check_env = {
   'GST_PLUGIN_PATH_1_0': meson.project_build_root() / 'gst',
   'GST_PRESET_PATH': meson.project_source_root() / 'gst/presets',
@@ -27,14 +70,11 @@ check_env = {
   'CK_DEFAULT_TIMEOUT': '300',
 }
 
-foreach source : run_command(find, 'check', '-name', 'test-*.c', check: true).stdout().split()
-  name = source.substring(11, -2)
-  test(name, executable('check-' + name, source, link_with: check_support, c_args: '-D_DEFAULT_SOURCE', dependencies: check_deps),
+foreach name : check_tests
+  test(name, executable('check-' + name, f'check/test-@name@.c', kwargs: check_options),
     suite: 'check', env: check_env, depends: plugin, timeout: 600)
 endforeach
-
-soak = executable('soak', 'soak/soak.c', link_with: check_support, c_args: '-D_DEFAULT_SOURCE',
-  dependencies: check_deps)
-test('soak', soak, suite: 'check', env: check_env, depends: plugin, timeout: 600, is_parallel: false)
+test('soak', executable('soak', 'soak/soak.c', kwargs: check_options),
+  suite: 'check', env: check_env, depends: plugin, timeout: 600)
 
 subdir('programs')

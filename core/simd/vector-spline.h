@@ -16,37 +16,6 @@ v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
         v_load_f32 (spline->by_power[power] + V_LANES32));
 }
 
-#elif defined(SWF_BUILD_AVX2)
-
-/* A register holds eight pieces, and neighbouring pixels seldom need more. */
-V_INLINE void
-v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
-{
-  int first = CLAMP (piece[0] - V_LANES32 / 2, 0, SWF_SPLINE_PIECES - V_LANES32);
-  VRaw index = (VRaw) (piece - first);
-
-  if (G_LIKELY (_mm256_testz_si256 (index, _mm256_set1_epi32 (-V_LANES32)))) {
-#pragma GCC unroll 4
-    for (int power = 0; power < 4; power++)
-      c[power] = _mm256_permutevar8x32_ps (v_load_f32 (spline->by_power[power] + first), index);
-    return;
-  }
-
-  VF32 p[4];
-
-#pragma GCC unroll 4
-  for (int i = 0; i < 4; i++)
-    p[i] = _mm256_loadu2_m128 (spline->by_piece[piece[i + 4]], spline->by_piece[piece[i]]);
-
-  VF32 low_even = _mm256_unpacklo_ps (p[0], p[2]), low_odd = _mm256_unpacklo_ps (p[1], p[3]);
-  VF32 high_even = _mm256_unpackhi_ps (p[0], p[2]), high_odd = _mm256_unpackhi_ps (p[1], p[3]);
-
-  c[0] = _mm256_unpacklo_ps (low_even, low_odd);
-  c[1] = _mm256_unpackhi_ps (low_even, low_odd);
-  c[2] = _mm256_unpacklo_ps (high_even, high_odd);
-  c[3] = _mm256_unpackhi_ps (high_even, high_odd);
-}
-
 #elif defined(SWF_BUILD_NEON)
 
 V_INLINE void
@@ -63,7 +32,7 @@ v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
   c[3] = vzip2q_f32 (even.val[1], odd.val[1]);
 }
 
-#else
+#elif !defined(SWF_BUILD_AVX2)
 
 V_INLINE void
 v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
@@ -76,27 +45,8 @@ v_spline_coefficients (const SwfSpline *spline, VI32 piece, VF32 c[4])
 
 #endif
 
-/* `piece` is 0 to SWF_SPLINE_PIECES - 1. */
-V_INLINE VF32
-v_spline_piece (const SwfSpline *spline, VI32 piece, VF32 t)
-{
-  VF32 c[4];
-
-  v_spline_coefficients (spline, piece, c);
-  return ((c[3] * t + c[2]) * t + c[1]) * t + c[0];
-}
-
 /* The largest float that lies in the last piece. */
 #define V_SPLINE_END (SWF_SPLINE_PIECES * (1 - FLT_EPSILON / 2))
-
-/* `position` is 0 to V_SPLINE_END. */
-V_INLINE VF32
-v_spline (const SwfSpline *spline, VF32 position)
-{
-  VI32 piece = v_trunc_i32 (position);
-
-  return v_spline_piece (spline, piece, position - v_to_f32 (piece));
-}
 
 /* Stores where the piece of each position lies in by_piece, in bytes, for v_spline_stored (). */
 V_INLINE void
@@ -105,8 +55,9 @@ v_store_spline_offsets (guint32 *offsets, VF32 position)
   v_store_u32 (offsets, (VU32) v_trunc_i32 (position) << 4);
 }
 
-/* As v_spline (), but quicker where pieces are fetched lane by lane, if an earlier loop has stored
- * the offsets. They are volatile so that each is loaded, and not taken out of a vector. */
+/* The spline at `position`, 0 to V_SPLINE_END. An earlier loop stores the offsets, which is quicker
+ * where pieces are fetched lane by lane. They are volatile so that each is loaded, and not taken
+ * out of a vector. */
 V_INLINE VF32
 v_spline_stored (const SwfSpline *spline, const guint32 *offsets, VF32 position)
 {
@@ -131,6 +82,9 @@ v_spline_stored (const SwfSpline *spline, const guint32 *offsets, VF32 position)
 
   return _mm256_shuffle_ps (a, b, 0xdd) * (t * t) + _mm256_shuffle_ps (a, b, 0x88);
 #else
-  return v_spline_piece (spline, piece, t);
+  VF32 c[4];
+
+  v_spline_coefficients (spline, piece, c);
+  return ((c[3] * t + c[2]) * t + c[1]) * t + c[0];
 #endif
 }

@@ -16,10 +16,12 @@ GstBuffer *check_buffer_new (const GstVideoInfo *info, int index);
 int check_get (const GstVideoFrame *frame, int c, int x, int y);
 void check_set (GstVideoFrame *frame, int c, int x, int y, int value);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): c, x and y are declared */
 #define CHECK_FOR_EACH_SAMPLE(frame, c, x, y) \
   for (int c = 0; (c) < (int) GST_VIDEO_FRAME_N_COMPONENTS (frame); (c)++) \
     for (int y = 0; (y) < GST_VIDEO_FRAME_COMP_HEIGHT (frame, c); (y)++) \
       for (int x = 0; (x) < GST_VIDEO_FRAME_COMP_WIDTH (frame, c); (x)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Paints blocks under noise that differs with `index`. Formats of one model, depth and subsampling
  * get the same samples. */
