@@ -1,17 +1,7 @@
 /* The guided kernels, beside cv::blur and OpenCV's own guided filter. */
 #include "support/opencv.h"
 
-#include <opencv2/imgproc.hpp>
 #include <opencv2/ximgproc/edge_filter.hpp>
-
-static Contender
-blur ()
-{
-  return bench_opencv (
-      "cv::blur 15×15", bench_clip ("GRAY8"), CV_8UC1, [] (const cv::Mat &in, cv::Mat &out) {
-        cv::blur (in, out, { 15, 15 }, { -1, -1 }, cv::BORDER_REPLICATE);
-      });
-}
 
 static Contender
 guided_filter ()
@@ -36,9 +26,9 @@ ours (const std::string &kernel, const std::string &more = "", const char *forma
 static void
 compare_variants (const std::string &kernel)
 {
-  BENCH_COMPARE (kernel + ", AVX2", ours (kernel, "", "GRAY8", "avx2"), blur ());
-  BENCH_COMPARE (kernel + ", portable", ours (kernel, "", "GRAY8", "portable"), blur ());
-  BENCH_COMPARE (kernel + ", centered", ours (kernel, " window=centered"), blur ());
+  BENCH_COMPARE (kernel + ", AVX2", ours (kernel, "", "GRAY8", "avx2"), bench_blur ());
+  BENCH_COMPARE (kernel + ", portable", ours (kernel, "", "GRAY8", "portable"), bench_blur ());
+  BENCH_COMPARE (kernel + ", centered", ours (kernel, " window=centered"), bench_blur ());
   for (const char *format : { "GRAY16_LE", "I420", "BGRx" })
     BENCH_COMPARE (kernel + ", " + format, ours (kernel, "", format), ours (kernel));
   BENCH_COMPARE (kernel + ", two threads", ours (kernel, " n-threads=2"), ours (kernel), 1 / 1.6);
@@ -54,8 +44,8 @@ int
 main (int argc, char **argv)
 {
   bench_init (argc, argv);
-  BENCH_COMPARE ("guided, r = 7", ours ("guided"), blur (), 7);
-  BENCH_COMPARE ("guided, r = 32", ours ("guided", " radius=32"), blur (), 7);
+  BENCH_COMPARE ("guided, r = 7", ours ("guided"), bench_blur (), 7);
+  BENCH_COMPARE ("guided, r = 32", ours ("guided", " radius=32"), bench_blur (), 7);
   BENCH_COMPARE ("guided, beside OpenCV's", ours ("guided"), guided_filter ());
   compare_variants ("guided");
   BENCH_COMPARE ("weighted-guided, r = 7", ours ("weighted-guided"), ours ("guided"), 1.6);

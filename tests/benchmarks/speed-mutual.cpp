@@ -4,7 +4,6 @@
 #include "simd/cpu.h"
 
 #include <gst/check/gstharness.h>
-#include <malloc.h>
 #include <opencv2/ximgproc/edge_filter.hpp>
 
 static Clip
@@ -103,10 +102,6 @@ main (int argc, char **argv)
   const std::string ten = "iterations=10";
 
   bench_init (argc, argv);
-  /* OpenCV allocates its planes on each call. If they went back to the system each time, most of
-   * its time would be page faults. */
-  mallopt (M_TRIM_THRESHOLD, 1 << 30);
-  mallopt (M_MMAP_THRESHOLD, 32 << 20);
   BENCH_COMPARE (
       "GRAY8 under RGB, ten iterations", on_depth (ten), three_guided_filters ("RGB"), 1);
   BENCH_COMPARE ("GRAY8 under RGB, ten iterations, AVX2", on_cpu (SWF_CPU_AVX2, on_depth (ten)),
