@@ -112,7 +112,7 @@ def find_weights(luma: Samples, dy: NDArray[np.int64], dx: NDArray[np.int64]) ->
     weights = np.exp(-differences**2 / np.maximum(0.6 * variance, 1))
     for k, offset in enumerate(zip(dy, dx)):
         weights[k] *= np.maximum(shares[[window[k] for window in windows]].max(0), 0.1)
-        weights[k] += (max(map(abs, offset)) == 1) * 0.05 / (1 + differences[k] ** 2)
+        weights[k] += (np.abs(offset).max() == 1) * 0.05 / (1 + differences[k] ** 2)
         weights[k] *= shifted(inside, *offset) * any(offset)
     return np.asarray(weights / weights.sum(0))
 

@@ -55,7 +55,7 @@ def play(size: Size, properties: str = "") -> tuple[float, float, float]:
             times.append(1000 * colorizer.seconds)
         runs.append((times[0], sum(times[1:]) / len(times[1:]), heap_megabytes() - before))
         del colorizer
-    marked, later, megabytes = map(min, zip(*runs))
+    marked, later, megabytes = (min(run[i] for run in runs) for i in range(3))
     return marked, later, megabytes
 
 

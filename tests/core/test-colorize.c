@@ -244,6 +244,10 @@ a_copy_marks_where_it_clearly_differs (void)
     strokes_paint (copy, 8, 8, 3, 12, red);
     assert_colors_halves (in, copy, red, red);
 
+    /* Nor are the ripples that JPEG leaves near it. */
+    strokes_paint (copy, 17, 8, 2, 12, (Tint){ 4, -5 });
+    assert_colors_halves (in, copy, red, red);
+
     /* White paint has no chroma, and keeps its side grey. */
     strokes_paint (copy, 50, 8, 3, 12, grey);
     test_paint_box (copy, 0, 50, 8, 3, 12, 255);

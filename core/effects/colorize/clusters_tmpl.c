@@ -66,7 +66,7 @@ merge (SwfClusters *clusters, Shapes *shapes, int n, int kept, int lost)
 static void
 form (SwfClusters *clusters, int n, float min_coupling)
 {
-  Shapes shapes;
+  Shapes shapes = { 0 };
 
   for (int i = 0; i < (int) swf_round_up (n, V_LANES32); i++) {
     clusters->leaders[i] = i;

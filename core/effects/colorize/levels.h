@@ -69,8 +69,8 @@ swf_level_first_node (const SwfLevel *level, int row)
 }
 
 #define SWF_FOR_EACH_NODE(level, row, node) \
-  for (int node = swf_level_first_node (level, row), \
-           end_ = swf_level_first_node (level, (row) + 1); \
+  for (int end_ = swf_level_first_node (level, (row) + 1), \
+           (node) = swf_level_first_node (level, row); \
        (node) < end_; (node)++)
 
 /* The links of `node`, which lies in that row of blocks. Returns how many. */

@@ -15,7 +15,14 @@
 #define RIM_RATIO 1.1f
 #define SAME_HUE_COSINE 0.95f
 /* or this many times as strong, as beside the ripples that compression leaves. */
-#define RIPPLE_RATIO 5.0f
+#define RIPPLE_RATIO 4.0f
+#define ANY_HUE_COSINE (-2.0f)
+/* Faint ripples, which leave luma alone, fill the 16-pixel blocks that a stroke touches in a JPEG.
+ */
+#define RIPPLE_LEVELS 12.0f
+#define RIPPLE_RADIUS 15
+/* The `given` of such paint, until it is found to be a mark or not. */
+#define CHROMA_ALONE 0.5f
 
 typedef struct {
   const SwfGrid *grid;
@@ -84,29 +91,44 @@ find_paint (gpointer data, int y, gpointer scratch)
   }
   /* A grey copy of a frame in colour is not paint either. */
   swf_color_read (reading->in, reading->out, y, frame);
-  for (int x = 0; x < width; x++)
-    given[x] = (is_clear (cb[x], cr[x]) && is_clear (cb[x] - frame[1][x], cr[x] - frame[2][x])) ||
-        is_foreign_luma (grid, start + x, luma[x]);
+  for (int x = 0; x < width; x++) {
+    gboolean is_tinted =
+        is_clear (cb[x], cr[x]) && is_clear (cb[x] - frame[1][x], cr[x] - frame[2][x]);
+
+    given[x] = is_foreign_luma (grid, start + x, luma[x]) ? 1 : is_tinted ? CHROMA_ALONE : 0;
+  }
 }
 
+/* Whether clear paint within `radius` is `ratio` times as strong, at a cosine of at least that. */
 static gboolean
-is_rim (const SwfGrid *grid, int x, int y)
+is_outshone (const SwfGrid *grid, int x, int y, int radius, float ratio, float cosine)
 {
   float cb = grid->chroma[0][y * grid->stride + x], cr = grid->chroma[1][y * grid->stride + x];
   float own = cb * cb + cr * cr;
 
-  for (int j = MAX (y - RIM_RADIUS, 0); j <= MIN (y + RIM_RADIUS, grid->height - 1); j++)
-    for (int i = MAX (x - RIM_RADIUS, 0); i <= MIN (x + RIM_RADIUS, grid->width - 1); i++) {
+  for (int j = MAX (y - radius, 0); j <= MIN (y + radius, grid->height - 1); j++)
+    for (int i = MAX (x - radius, 0); i <= MIN (x + radius, grid->width - 1); i++) {
       float near_cb = grid->chroma[0][j * grid->stride + i];
       float near_cr = grid->chroma[1][j * grid->stride + i];
       float near = near_cb * near_cb + near_cr * near_cr;
 
-      if (near > RIM_RATIO * RIM_RATIO * own && is_clear (near_cb, near_cr) &&
-          (near > RIPPLE_RATIO * RIPPLE_RATIO * own ||
-              cb * near_cb + cr * near_cr > SAME_HUE_COSINE * sqrtf (own * near)))
+      if (near > ratio * ratio * own && is_clear (near_cb, near_cr) &&
+          cb * near_cb + cr * near_cr >= cosine * sqrtf (own * near))
         return TRUE;
     }
   return FALSE;
+}
+
+static gboolean
+is_mark (const SwfGrid *grid, int x, int y)
+{
+  int i = y * grid->stride + x;
+  gboolean may_be_ripple = grid->given[i] == CHROMA_ALONE &&
+      hypotf (grid->chroma[0][i], grid->chroma[1][i]) < RIPPLE_LEVELS;
+
+  return !is_outshone (grid, x, y, RIM_RADIUS, RIM_RATIO, SAME_HUE_COSINE) &&
+      !is_outshone (
+          grid, x, y, may_be_ripple ? RIPPLE_RADIUS : RIM_RADIUS, RIPPLE_RATIO, ANY_HUE_COSINE);
 }
 
 static void
@@ -116,8 +138,7 @@ trim_rims (gpointer data, int y, gpointer scratch)
   float *given = grid->given + y * grid->stride;
 
   for (int x = 0; x < grid->width; x++)
-    if (given[x] && is_rim (grid, x, y))
-      given[x] = 0;
+    given[x] = given[x] > 0 && is_mark (grid, x, y) ? 1 : 0;
 }
 
 /* Returns whether there are marks to take the mean of. */

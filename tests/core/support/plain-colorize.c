@@ -130,7 +130,7 @@ Tint *
 plain_colorize (const TestPicture *in, const TestPicture *layer, int radius, SwfWindow window)
 {
   gssize width = in->picture.width, n = width * in->picture.height, band = radius * (width + 1);
-  g_autofree double *matrix = g_new0 (double, n *(2 * band + 1));
+  double *matrix = g_new0 (double, n *(2 * band + 1));
   Tint *tints = g_new0 (Tint, n);
 
   TEST_FOR_EACH_SAMPLE (in, 0, x, y) {
@@ -144,5 +144,6 @@ plain_colorize (const TestPicture *in, const TestPicture *layer, int radius, Swf
     }
   }
   solve_banded (matrix, n, band, tints);
+  g_free (matrix);
   return tints;
 }
