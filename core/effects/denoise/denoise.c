@@ -193,13 +193,12 @@ follow_band (gpointer data, SwfBand band, gpointer scratch)
   swf_warp_funcs ()->follow (self->tracks, self->n_tracks, &self->motion, band);
 }
 
-/* What this costs depends on the motion in each band, so bands are shared out as they finish. */
 static gboolean
 follow_motion (Denoiser *self)
 {
   return swf_motion_match (&self->motion, self->task->team,
              sqrtf (self->analyses[0].noise.variance), self->error) &&
-      run (self, follow_band, self->task->in->height, SWF_STAGE_GRANULARITY);
+      run_on_rows (self, follow_band);
 }
 
 static void
