@@ -198,12 +198,15 @@ def verdict(target: str, met: bool) -> str:
     return target if met else f"{target}, missed"
 
 
+def describe(noise: str) -> str:
+    return "camera noise" if noise == "camera" else f"white noise, σ = {noise}"
+
+
 def compare(cleans: list[Video], noise: str) -> None:
     random = np.random.default_rng(1)
     trial = Trial(cleans, [add_noise(clean, noise, random) for clean in cleans])
     sigma = 10 if noise == "camera" else float(noise)
-    title = "Camera noise" if noise == "camera" else f"White noise, σ = {noise}"
-    print(f"\n| {title} | luma PSNR | chroma PSNR | SSIM | bitrate saved (x264, QP {QUANTIZER}) |")
+    print(f"\n| {describe(noise)} | luma PSNR | chroma PSNR | SSIM | bitrate saved (x264, QP {QUANTIZER}) |")
     print("|---|---|---|---|---|")
     trial.print_row("unfiltered", [lambda video: video])
     _, hqdn3d = trial.print_row("hqdn3d, at its best", [
@@ -240,12 +243,12 @@ def drawn_video(kind: str, width: int = 640, height: int = 360) -> Video:
     return video
 
 
-def loss_after_cut(before: Video, after: Video, random: np.random.Generator) -> float:
+def loss_after_cut(before: Video, after: Video, noise: str, random: np.random.Generator) -> float:
     """In dB of luma, against the same frame at the start of a stream."""
     width, height = min(before.width, after.width), min(before.height, after.height)
     clean = after.cropped(width, height).frames(slice(1))
     samples = np.vstack([before.cropped(width, height).samples[:6], clean.samples])
-    noisy = add_noise(Video(samples, width, height), "10", random)
+    noisy = add_noise(Video(samples, width, height), noise, random)
     last = slice(-1, None)
     at_start, after_cut = element()(noisy.frames(last)), element()(noisy).frames(last)
     return psnr(at_start, clean, False) - psnr(after_cut, clean, False)
@@ -267,9 +270,10 @@ def check_behavior(cleans: list[Video]) -> None:
         score = 10 * np.log10(255**2 / error) if error else np.inf
         measured = f"{score:.1f} dB" if error else "unchanged"
         print(f"| noise-free {kind} | {measured} | {verdict('at least 55 dB',score >= 55)} |")
-    if len(cleans) > 1:
-        loss = max(loss_after_cut(*pair, random) for pair in itertools.permutations(cleans, 2))
-        print(f"| worst loss after a cut | {loss:.2f} dB | {verdict('at most 0.3 dB',loss <= 0.3)} |")
+    for noise in NOISES if len(cleans) > 1 else []:
+        loss = max(loss_after_cut(*pair, noise, random) for pair in itertools.permutations(cleans, 2))
+        target = verdict("at most 0.3 dB", loss <= 0.3)
+        print(f"| worst loss after a cut, {describe(noise)} | {loss:.2f} dB | {target} |")
 
 
 def main() -> None:

@@ -163,6 +163,29 @@ a_hand_leaves_no_ghost (void)
   }
 }
 
+/* Luma does not show this hand at all. */
+static void
+a_hand_leaves_no_ghost_in_color (void)
+{
+  enum { STEP = 8, HAND = 20, TOP = 12, TALL = 24, CONTRAST = 20 };
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (SwfFilter) filter = test_filter_new ("denoise", "motion=1");
+  g_autoptr (TestPicture) clean = scenery_new ("I420", 1, 0, 0);
+  double ghost = 0;
+
+  for (int i = 0; i < 6; i++) {
+    test_paint_box (clean, 2, 0, 0, WIDTH, HEIGHT, 128);
+    test_paint_box (clean, 2, 4 + STEP * i, TOP, HAND, TALL, 128 + CONTRAST);
+
+    g_autoptr (TestPicture) out = film (filter, clean, i == 0 ? SETTLED : 1, rand);
+
+    if (i > 0)
+      ghost += test_error_in (out, clean, 2, 4 + STEP * (i - 1), TOP, STEP - 2, TALL).mean / 5;
+  }
+  g_test_message ("%.2f", ghost);
+  g_assert_cmpfloat (fabs (ghost), <, 1.5);
+}
+
 static void
 a_cut_leaves_no_trace (void)
 {
@@ -184,6 +207,42 @@ a_cut_leaves_no_trace (void)
       g_assert_cmpfloat (
           decibels (test_error (cut, after, c).rms / test_error (first, after, c).rms), <, 0.3);
   }
+}
+
+/* Under strong noise, the search finds something alike for most blocks of another scene. */
+static void
+a_cut_is_found_under_strong_noise (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (SwfFilter) used = test_filter_new ("denoise", "motion=1");
+
+  for (int seed = 1; seed < 9; seed++) {
+    g_autoptr (SwfFilter) fresh = test_filter_new ("denoise", "motion=1");
+    g_autoptr (TestPicture) clean = scenery_new ("GRAY8", seed, 0, 0);
+    g_autoptr (TestPicture) noisy = test_noisy_copy (clean, 2 * SIGMA, rand);
+    g_autoptr (TestPicture) cut = test_filter_run (used, noisy, NULL);
+    g_autoptr (TestPicture) first = test_filter_run (fresh, noisy, NULL);
+
+    g_assert_cmpfloat (test_picture_difference (cut, first), ==, 0);
+    test_picture_free (film (used, clean, 2, rand));
+  }
+}
+
+/* Taking it for a cut would bring the noise back in the rest of the picture. */
+static void
+a_large_hand_is_not_a_cut (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (SwfFilter) filter = test_filter_new ("denoise", "motion=1");
+  g_autoptr (TestPicture) clean = scenery_new ("GRAY8", 1, 0, 0);
+  g_autoptr (TestPicture) before = film (filter, clean, SETTLED, rand);
+
+  test_paint_box (clean, 0, 0, 0, WIDTH * 3 / 8, HEIGHT, 190);
+
+  g_autoptr (TestPicture) after = film (filter, clean, 1, rand);
+
+  g_assert_cmpfloat (test_error_in (after, clean, 0, WIDTH / 2, 0, WIDTH / 2, HEIGHT).rms, <,
+      1.1 * test_error_in (before, clean, 0, WIDTH / 2, 0, WIDTH / 2, HEIGHT).rms);
 }
 
 /* In a zoom, each block has a vector of its own. */
@@ -373,7 +432,10 @@ main (int argc, char **argv)
       "/denoise/without-temporal-a-frame-stands-alone", without_temporal_a_frame_stands_alone);
   g_test_add_func ("/denoise/options-may-change-at-any-frame", options_may_change_at_any_frame);
   g_test_add_func ("/denoise/a-hand-leaves-no-ghost", a_hand_leaves_no_ghost);
+  g_test_add_func ("/denoise/a-hand-leaves-no-ghost-in-color", a_hand_leaves_no_ghost_in_color);
   g_test_add_func ("/denoise/a-cut-leaves-no-trace", a_cut_leaves_no_trace);
+  g_test_add_func ("/denoise/a-cut-is-found-under-strong-noise", a_cut_is_found_under_strong_noise);
+  g_test_add_func ("/denoise/a-large-hand-is-not-a-cut", a_large_hand_is_not_a_cut);
   g_test_add_func ("/denoise/motion-leaves-no-block-edges", motion_leaves_no_block_edges);
   g_test_add_func ("/denoise/fades-and-exposure-do-not-lag", fades_and_exposure_do_not_lag);
   g_test_add_func ("/denoise/nothing-drifts-or-sticks-in-thousands-of-frames",

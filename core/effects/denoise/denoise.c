@@ -297,7 +297,9 @@ analyze (Denoiser *self)
 
   if (!survey (self))
     return FALSE;
-  if (self->age > 0 && swf_scene_is_cut (luma->patches, luma->n_patches, &luma->measured)) {
+  if (self->age > 0 &&
+      swf_scene_is_cut (
+          luma->patches, luma->n_patches, &luma->measured, &self->tracks[0].coarse[0])) {
     self->age = 0;
     if (!survey (self))
       return FALSE;

@@ -86,8 +86,9 @@ SwfNoiseScales swf_noise_scales (const SwfNoise *noise, float strength);
 
 /* ---- scene.c */
 
-/* Whether the prediction is of another scene. */
-gboolean swf_scene_is_cut (const SwfPatch *patches, int n, const SwfNoise *noise);
+/* Whether the prediction is of another scene. `cells` are those of the last estimate. */
+gboolean swf_scene_is_cut (
+    const SwfPatch *patches, int n, const SwfNoise *noise, const SwfPlane *cells);
 /* The change of brightness since the prediction: exactly none, unless it stands out of the noise.
  */
 SwfExposure swf_scene_exposure (const SwfPatch *patches, int n, const SwfNoise *noise);

@@ -3,9 +3,10 @@
 
 #include <math.h>
 
-/* A cut changes the means of this share of the patches by a quarter of their spread, or more.
- * Motion finds some likeness even in another scene, and a fast pan changes up to a quarter. */
-static const float cut_share = 0.33f;
+/* A cut changes this share of the patches, which a waving hand does not. A pan may, but motion then
+ * leaves less than the second share changed. It finds much likeness even in another scene. */
+static const float cut_share = 0.45f;
+static const float unexplained_share = 0.13f;
 /* A change of exposure counts if it is this many times its own variance. */
 static const float exposure_significance = 12.0f;
 
@@ -18,32 +19,53 @@ variance_of_change (const SwfNoise *noise)
   return 1.5f * noise->variance * noise->bands[0] / (SWF_PATCH_SIZE * SWF_PATCH_SIZE) + 0.01f;
 }
 
-gboolean
-swf_scene_is_cut (const SwfPatch *patches, int n, const SwfNoise *noise)
+/* The mean of a patch in the last estimate, before it was moved. */
+static float
+unmoved_mean (const SwfPatch *patch, const SwfPlane *cells)
 {
-  double count = 1e-6, sum = 0, squares = 0, changes = 0;
-  int changed = 0;
+  const int size = SWF_PATCH_SIZE / 2;
+  int sum = 0;
+
+  for (int y = 0; y < size; y++)
+    for (int x = 0; x < size; x++)
+      sum += swf_plane_row (cells, patch->y / 2 + y)[patch->x / 2 + x];
+  return (float) sum / (size * size * SWF_PLANE_LEVEL);
+}
+
+/* The share of patches whose mean has changed by a quarter of the spread of all, or more: since the
+ * prediction, or since `cells` unless that is NULL. */
+static float
+changed_share (const SwfPatch *patches, int n, const SwfNoise *noise, const SwfPlane *cells)
+{
+  double count = 1e-6, sum = 0, squares = 0, total_change = 0;
+  float changes[SWF_MAX_PATCHES];
+  int n_changes = 0, changed = 0;
 
   /* Bars around the picture are the same in both scenes. */
-  for (int i = 0; i < n; i++)
-    if (patches[i].kind == SWF_PATCH_NOISY) {
+  for (const SwfPatch *patch = patches; patch < patches + n; patch++)
+    if (patch->kind == SWF_PATCH_NOISY) {
       count++;
-      sum += patches[i].mean;
-      squares += patches[i].mean * patches[i].mean;
-      changes += patches[i].mean - patches[i].predicted_mean;
+      sum += patch->mean;
+      squares += patch->mean * patch->mean;
+      total_change += changes[n_changes++] =
+          patch->mean - (cells ? unmoved_mean (patch, cells) : patch->predicted_mean);
     }
 
-  float spread = (squares - sum * sum / count) / count, common = changes / count;
+  float spread = (squares - sum * sum / count) / count, common = total_change / count;
   float threshold = MAX (spread / 16, 9 * variance_of_change (noise));
 
-  for (int i = 0; i < n; i++) {
-    float change = patches[i].mean - patches[i].predicted_mean;
+  /* A fade changes them all alike. */
+  for (int i = 0; i < n_changes; i++)
+    changed += changes[i] * changes[i] > threshold &&
+        (changes[i] - common) * (changes[i] - common) > threshold;
+  return changed / count;
+}
 
-    /* A fade changes them all alike. */
-    changed += patches[i].kind == SWF_PATCH_NOISY && change * change > threshold &&
-        (change - common) * (change - common) > threshold;
-  }
-  return changed > cut_share * count;
+gboolean
+swf_scene_is_cut (const SwfPatch *patches, int n, const SwfNoise *noise, const SwfPlane *cells)
+{
+  return changed_share (patches, n, noise, NULL) > unexplained_share &&
+      changed_share (patches, n, noise, cells) > cut_share;
 }
 
 /* A line through the change of each patch's mean, by reweighted least squares: things that move or
