@@ -56,7 +56,8 @@ swf_integrate_u16 (guint16 *sums, const guint16 *above, const guint16 *samples, 
 {
   VU16 carry = { 0 };
 
-  for (int x = 0; x < n; x += V_LANES16) swf_integrate_vector_u16 (sums + x, above + x, v_load_u16 (samples + x), &carry);
+  for (int x = 0; x < n; x += V_LANES16)
+    swf_integrate_vector_u16 (sums + x, above + x, v_load_u16 (samples + x), &carry);
 }
 
 V_INLINE void
@@ -64,5 +65,6 @@ swf_integrate_u32 (guint32 *sums, const guint32 *above, const guint32 *samples, 
 {
   VU32 carry = { 0 };
 
-  for (int x = 0; x < n; x += V_LANES32) swf_integrate_vector_u32 (sums + x, above + x, v_load_u32 (samples + x), &carry);
+  for (int x = 0; x < n; x += V_LANES32)
+    swf_integrate_vector_u32 (sums + x, above + x, v_load_u32 (samples + x), &carry);
 }

@@ -37,7 +37,8 @@ box_area (int width, int height)
 V_INLINE BoxShape
 box_shape (int x, int y)
 {
-  return (BoxShape){ x, box_area (x + 1, y + 1), box_area (x + 1, 2 * y + 1), box_area (2 * x + 1, y + 1), box_area (2 * x + 1, 2 * y + 1) };
+  return (BoxShape){ x, box_area (x + 1, y + 1), box_area (x + 1, 2 * y + 1),
+    box_area (2 * x + 1, y + 1), box_area (2 * x + 1, 2 * y + 1) };
 }
 
 /* Defines, for one lane type, box_side_sums_* (which also gives the pixel) and box_centered_sum_*.

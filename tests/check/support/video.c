@@ -29,9 +29,11 @@ static guint8 *
 sample_address (const GstVideoFrame *frame, int c, int x, int y)
 {
   /* GStreamer puts the Cr of P010 and P016 one byte after Cb, though it is two. */
-  int correction = GST_VIDEO_FRAME_COMP_DEPTH (frame, c) > 8 && GST_VIDEO_FRAME_COMP_POFFSET (frame, c) % 2;
+  int correction =
+      GST_VIDEO_FRAME_COMP_DEPTH (frame, c) > 8 && GST_VIDEO_FRAME_COMP_POFFSET (frame, c) % 2;
 
-  return GST_VIDEO_FRAME_COMP_DATA (frame, c) + correction + y * GST_VIDEO_FRAME_COMP_STRIDE (frame, c) + x * GST_VIDEO_FRAME_COMP_PSTRIDE (frame, c);
+  return GST_VIDEO_FRAME_COMP_DATA (frame, c) + correction +
+      y * GST_VIDEO_FRAME_COMP_STRIDE (frame, c) + x * GST_VIDEO_FRAME_COMP_PSTRIDE (frame, c);
 }
 
 int
