@@ -171,7 +171,8 @@ def ssim(result: Video, clean: Video) -> float:
 
 
 def encoded_size(video: Video) -> int:
-    return len(through_ffmpeg(video, "-c:v", "libx264", "-preset", "veryfast", "-qp", str(QUANTIZER), "-f", "h264"))
+    encoder = ["-c:v", "libx264", "-preset", "veryfast", "-qp", str(QUANTIZER)]
+    return len(through_ffmpeg(video, *encoder, "-f", "h264"))
 
 
 @dataclasses.dataclass

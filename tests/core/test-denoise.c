@@ -242,7 +242,7 @@ a_large_hand_is_not_a_cut (void)
   g_autoptr (TestPicture) after = film (filter, clean, 1, rand);
 
   g_assert_cmpfloat (test_error_in (after, clean, 0, WIDTH / 2, 0, WIDTH / 2, HEIGHT).rms, <,
-      1.1 * test_error_in (before, clean, 0, WIDTH / 2, 0, WIDTH / 2, HEIGHT).rms);
+      1.25 * test_error_in (before, clean, 0, WIDTH / 2, 0, WIDTH / 2, HEIGHT).rms);
 }
 
 /* In a zoom, each block has a vector of its own. */

@@ -7,6 +7,8 @@
  * leaves less than the second share changed. It finds much likeness even in another scene. */
 static const float cut_share = 0.45f;
 static const float unexplained_share = 0.13f;
+/* The square of a change counts from this many times what noise alone gives. */
+static const float change_significance = 5.0f;
 /* A change of exposure counts if it is this many times its own variance. */
 static const float exposure_significance = 12.0f;
 
@@ -52,7 +54,7 @@ changed_share (const SwfPatch *patches, int n, const SwfNoise *noise, const SwfP
     }
 
   float spread = (squares - sum * sum / count) / count, common = total_change / count;
-  float threshold = MAX (spread / 16, 9 * variance_of_change (noise));
+  float threshold = MAX (spread / 16, change_significance * variance_of_change (noise));
 
   /* A fade changes them all alike. */
   for (int i = 0; i < n_changes; i++)
