@@ -1,4 +1,4 @@
-#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): asks for madvise */
+#define _DEFAULT_SOURCE /* for madvise */
 
 #include "engine/memory.h"
 
