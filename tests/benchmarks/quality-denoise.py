@@ -272,7 +272,7 @@ def check_behavior(cleans: list[Video]) -> None:
         measured = f"{score:.1f} dB" if error else "unchanged"
         print(f"| noise-free {kind} | {measured} | {verdict('at least 55 dB',score >= 55)} |")
     for noise in NOISES if len(cleans) > 1 else []:
-        loss = max(loss_after_cut(*pair, noise, random) for pair in itertools.permutations(cleans, 2))
+        loss = max(loss_after_cut(a, b, noise, random) for a, b in itertools.permutations(cleans, 2))
         target = verdict("at most 0.3 dB", loss <= 0.3)
         print(f"| worst loss after a cut, {describe(noise)} | {loss:.2f} dB | {target} |")
 

@@ -13,6 +13,8 @@
 #include "effects/denoise/stages.h"
 #include "simd/blocks.h"
 
+#include <math.h>
+
 enum {
   SIZE = SWF_WINDOW_SIZE,
   STRIP_ROWS = SWF_STAGE_STRIP_ROWS,
@@ -137,8 +139,8 @@ judge_window (Window *window, const VI16 *lines, VU16 certainty, const VU16 *fac
   fit = v_mul_q15 (fit, fit);
   for (int i = 0; i < 3; i++)
     window->weights[i] =
-        v_mul_q15 (fit, v_splat_i16 ((MAX_WEIGHT - min_weight) / best_fit * scales[i] + 0.5f)) +
-        (gint16) (min_weight * scales[i] + 0.5f);
+        v_mul_q15 (fit, v_splat_i16 (lroundf ((MAX_WEIGHT - min_weight) / best_fit * scales[i]))) +
+        (gint16) lroundf (min_weight * scales[i]);
 }
 
 /* The weighted noise in the terms u of the window's four lines. */
