@@ -98,9 +98,10 @@ static void
 leave_alpha_to_kernel (Run *run)
 {
   SwfKernelJob *last = &run->jobs[run->n_jobs - 1];
+  const SwfChannel *channel = &run->out->channels[run->n_filtered - 1];
 
   if (run->kernel->copies_alpha && run->source->alpha.data && run->out->alpha.data &&
-      !last->in->x_subsampling && !last->in->y_subsampling) {
+      !channel->x_subsampling && !channel->y_subsampling) {
     last->alpha_in = &run->source->alpha;
     last->alpha_out = &run->out->alpha;
   }

@@ -46,9 +46,10 @@ meson compile -C "$build" >&2
 
 for name; do
   printf '\n## %s\n\n' "$name"
+  if [[ $name = speed-* ]]; then input=$clip; else input=$folder; fi
   if [ -f "$root/tests/benchmarks/$name.py" ]; then
-    GST_PLUGIN_PATH=$build/gst /usr/bin/python3 "$root/tests/benchmarks/$name.py" "$folder"
+    GST_PLUGIN_PATH=$build/gst /usr/bin/python3 "$root/tests/benchmarks/$name.py" "$input"
   else
-    "$build/tests/benchmarks/$name" "$clip"
+    "$build/tests/benchmarks/$name" "$input"
   fi
 done

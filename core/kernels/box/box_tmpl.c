@@ -205,7 +205,7 @@ put_pair_first (
 
       const int order[3] = { low, high, 0 + 1 + 2 - low - high };
 
-      for (int c = 0; c < n; c++) {
+      for (int c = 0; c < MIN (n, 3); c++) {
         in[c] = job->in[order[c]];
         out[c] = job->out[order[c]];
         if (job->original)
