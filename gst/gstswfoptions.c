@@ -16,7 +16,6 @@ find_enum_type (const SwfOption *option)
 
   for (int i = 0; i < n_choices; i++)
     values[i] = (GEnumValue){ i, option->choices[i], option->choices[i] };
-  /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the type keeps its values for good */
   type = g_enum_register_static (g_intern_string (name), values);
   gst_type_mark_as_plugin_api (type, 0);
   return type;

@@ -99,7 +99,7 @@ gst_swf_regions_apply (const GstSwfRegions *regions, GstBuffer *buffer, SwfFilte
 
   SwfRegion limit =
       regions->has_region ? regions->region : (SwfRegion){ 0, 0, SWF_MAX_SIZE, SWF_MAX_SIZE };
-  SwfRegion *found =
+  g_autofree SwfRegion *found =
       g_new (SwfRegion, gst_buffer_get_n_meta (buffer, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE));
   const GstVideoRegionOfInterestMeta *meta;
   gpointer state = NULL;
@@ -110,5 +110,4 @@ gst_swf_regions_apply (const GstSwfRegions *regions, GstBuffer *buffer, SwfFilte
     if (meta->roi_type == regions->roi_type)
       found[n_found++] = intersect (meta, limit);
   swf_filter_set_regions (filter, found, n_found, NULL);
-  g_free (found);
 }

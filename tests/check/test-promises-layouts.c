@@ -39,7 +39,7 @@ GST_START_TEST (the_same_samples_give_the_same_result_in_every_format)
   const char *element = promises_element (__i__);
   g_auto (GStrv) formats = promises_formats (element);
   g_autoptr (GPtrArray) outs = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
-  GstVideoInfo *out_infos = g_new (GstVideoInfo, g_strv_length (formats));
+  g_autofree GstVideoInfo *out_infos = g_new (GstVideoInfo, g_strv_length (formats));
 
   for (int i = 0; formats[i]; i++) {
     GstVideoInfo info = check_info (formats[i], 75, 37);
@@ -59,7 +59,6 @@ GST_START_TEST (the_same_samples_give_the_same_result_in_every_format)
             "%s: %s differs from %s", element, formats[i], formats[j]);
     }
   }
-  g_free (out_infos);
 }
 GST_END_TEST
 

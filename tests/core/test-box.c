@@ -4,7 +4,7 @@
 static void
 plain_box (const PlainPlane *plane, PlainWindow window, PlainResult *results)
 {
-  double *columns = g_new (double, plane->width);
+  g_autofree double *columns = g_new (double, plane->width);
 
   for (int y = 0; y < plane->height; y++) {
     for (int x = 0; x < plane->width; x++) {
@@ -21,7 +21,6 @@ plain_box (const PlainPlane *plane, PlainWindow window, PlainResult *results)
       results[y * plane->width + x] = result;
     }
   }
-  g_free (columns);
 }
 
 static const PlainKernel box = { "box", TRUE, plain_box };

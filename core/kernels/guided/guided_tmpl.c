@@ -111,9 +111,13 @@ survey_band (const SwfKernelJob *job, int c, SwfBand rows, gpointer scratch)
   Work work;
 
   plan_work (&work, job, TRUE, scratch);
+
+  Samples *guide = &work.channels[c].guide;
+
+  g_assert (guide->channel && guide->rows.ring.n_rows > 0);
   for (int x = 0; x < width; x += work.strip_width) {
     strip_place (&work.strip, x, MIN (work.strip_width, width - x), width);
-    total += survey_strip (&work.channels[c].guide, &work.strip, rows);
+    total += survey_strip (guide, &work.strip, rows);
   }
   return total;
 }
