@@ -20,7 +20,7 @@ if [ -n "$input" ]; then
   [ -r "$input" ] || fail "$input may not be read"
 fi
 
-packages=("${build_packages[@]}" gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
+packages=("${build_packages[@]}" "${pipeline_packages[@]}")
 [ ! -f "$input" ] || packages+=(gstreamer1.0-libav gstreamer1.0-plugins-bad)
 [ -n "$output" ] || packages+=(gstreamer1.0-x)
 need_packages "${packages[@]}"

@@ -5,8 +5,7 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 . "$(dirname "$0")/../scripts/setup.sh"
 
-need_packages "${build_packages[@]}" gstreamer1.0-tools gstreamer1.0-plugins-base \
-  gstreamer1.0-plugins-good python3-gi gir1.2-gstreamer-1.0
+need_packages "${build_packages[@]}" "${pipeline_packages[@]}" python3-gi gir1.2-gstreamer-1.0
 
 build=${BUILD_DIR:-$root/build}
 configure "$build" -Dtests=enabled

@@ -23,9 +23,8 @@ for name; do
   [[ " ${all[*]} " = *" $name "* ]] || fail "there is no benchmark $name; there are ${all[*]}"
 done
 
-need_packages "${build_packages[@]}" "${benchmark_packages[@]}" ffmpeg gstreamer1.0-tools \
-  gstreamer1.0-plugins-base gstreamer1.0-plugins-good python3-gi gir1.2-gst-plugins-base-1.0 \
-  python3-opencv python3-scipy python3-skimage
+need_packages "${build_packages[@]}" "${pipeline_packages[@]}" "${benchmark_packages[@]}" ffmpeg \
+  python3-gi gir1.2-gst-plugins-base-1.0 python3-opencv python3-scipy python3-skimage
 
 # The video with the most pixels in a frame.
 largest_video() {
