@@ -21,7 +21,7 @@ if [ -n "$input" ]; then
 fi
 
 packages=("${build_packages[@]}" "${pipeline_packages[@]}")
-[ ! -f "$input" ] || packages+=(gstreamer1.0-libav gstreamer1.0-plugins-bad)
+[ ! -f "$input" ] || packages+=("${decoder_packages[@]}")
 [ -n "$output" ] || packages+=(gstreamer1.0-x)
 need_packages "${packages[@]}"
 

@@ -9,6 +9,8 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config libglib2.0-dev libgst
 # shellcheck disable=SC2034
 pipeline_packages=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 # shellcheck disable=SC2034
+decoder_packages=(gstreamer1.0-libav gstreamer1.0-plugins-bad)
+# shellcheck disable=SC2034
 benchmark_packages=(g++ libopencv-dev libavfilter-dev)
 
 fail() {

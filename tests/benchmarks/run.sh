@@ -23,8 +23,9 @@ for name; do
   [[ " ${all[*]} " = *" $name "* ]] || fail "there is no benchmark $name; there are ${all[*]}"
 done
 
-need_packages "${build_packages[@]}" "${pipeline_packages[@]}" "${benchmark_packages[@]}" ffmpeg \
-  python3-gi gir1.2-gst-plugins-base-1.0 python3-opencv python3-scipy python3-skimage
+need_packages "${build_packages[@]}" "${pipeline_packages[@]}" "${decoder_packages[@]}" \
+  "${benchmark_packages[@]}" ffmpeg python3-gi gir1.2-gst-plugins-base-1.0 python3-opencv \
+  python3-scipy python3-skimage
 
 # The video with the most pixels in a frame.
 largest_video() {

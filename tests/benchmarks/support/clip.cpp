@@ -21,6 +21,19 @@ Clip::data (size_t index) const
   return map.data;
 }
 
+[[noreturn]] static void
+give_up (GstElement *pipeline)
+{
+  g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
+  g_autoptr (GstMessage) message = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR);
+  g_autoptr (GError) error = nullptr;
+
+  if (message)
+    gst_message_parse_error (message, &error, nullptr);
+  g_printerr ("%s: %s\n", bench_clip_path, error ? error->message : "it has no frame of video");
+  exit (1);
+}
+
 static Clip
 decode (const char *format, int width, int height)
 {
@@ -53,11 +66,9 @@ decode (const char *format, int width, int height)
     gst_video_frame_unmap (&to);
     clip.frames.push_back (owner);
   }
+  if (clip.frames.empty ())
+    give_up (pipeline);
   gst_element_set_state (pipeline, GST_STATE_NULL);
-  if (clip.frames.empty ()) {
-    g_printerr ("%s gave no frame of video\n", bench_clip_path);
-    exit (1);
-  }
   return clip;
 }
 
