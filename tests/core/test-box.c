@@ -46,9 +46,12 @@ is_exact_where_the_lanes_are_fullest (void)
   for (gsize i = 0; i < 6 * G_N_ELEMENTS (cases); i++) {
     g_autoptr (TestPicture) in = test_picture_new (test_layout (cases[i / 6].layout), 70, 12);
     g_autoptr (SwfFilter) filter = test_filter_new ("smooth", "radius=%d", cases[i / 6].radius);
+    g_autoptr (SwfFilter) enhancer = test_filter_new ("enhance", "radius=%d %s",
+        cases[i / 6].radius, i % 3 ? "amount=1 threshold=0" : "amount=100 threshold=20");
 
     test_picture_fill_random (in, rand);
     plain_check (&box, filter, in);
+    plain_check (&box, enhancer, in);
   }
 }
 

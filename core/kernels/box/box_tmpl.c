@@ -25,12 +25,10 @@ choose_lanes (const SwfKernelJob *job, BoxShape shape)
 static Box
 lay_out (const SwfKernelJob *job, SwfArena *arena)
 {
-  Box box = { .job = job,
-    .shape = box_shape (job->radius_x, job->radius_y),
-    .enhancement = {
-        job->original != NULL, job->amount, job->threshold, swf_channel_max (job->in) } };
+  Box box = { .job = job, .shape = box_shape (job->radius_x, job->radius_y) };
 
   box.lanes = choose_lanes (job, box.shape);
+  box.enhancement = box_enhancement (job, &box.shape, box.lanes != BOX_WIDE);
   box.n_rings = job->n_channels - (box.lanes == BOX_PAIRED);
 
   int size = box.lanes == BOX_NARROW ? 2 : 4, n_rows = 2 * job->radius_y + 2;
@@ -174,7 +172,7 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
       filter_row (box, &row);
       continue;
     }
-    if (job->original)
+    if (job->original && !box->enhancement.of_pixel)
       read_original (box, x, y, width);
     filter_row (box, &row);
     write_results (box, x, y, width);

@@ -144,6 +144,15 @@ typedef struct {
   VI32 excess[3], area;
 } BoxChoice32;
 
+/* What box_choose_pairs () chose. */
+V_INLINE BoxChoice32
+box_widen_choice (BoxCandidate best)
+{
+  return (BoxChoice32){ { (VI32) (best.excess[0] << 16) >> 16, (VI32) best.excess[0] >> 16,
+                            (VI32) (best.excess[1] << 16) >> 16 },
+    (VI32) (best.area & 0xffff) };
+}
+
 /* The sum over channels of a × b, for the even lanes or the odd. */
 V_INLINE VI64
 box_dot_wide (const VI32 *a, const VI32 *b, int n_channels, gboolean odd)

@@ -159,6 +159,21 @@ filter_packed (Box box, Row row)
   }
 }
 
+V_INLINE void
+finish_exactly (const Box *box, int x, const VU32 pixels[3], BoxChoice32 best, int n_channels)
+{
+  guint32 *pairs = (guint32 *) box->results[0] + x, *third = (guint32 *) box->results[1] + x;
+  VU32 samples[3] = { v_load_u32 (pairs) & 0xffff, v_load_u32 (pairs) >> 16, v_load_u32 (third) };
+  VF32 inverse = 1 / v_to_f32 (best.area);
+
+#pragma GCC unroll 3
+  for (int c = 0; c < n_channels; c++)
+    samples[c] =
+        box_output32 (box->enhancement, samples[c], pixels[c], best.excess[c], best.area, inverse);
+  v_store_u32 (pairs, samples[0] | samples[1] << 16);
+  v_store_u32 (third, samples[2]);
+}
+
 /* Chooses with the excess clipped to 16 bits. Clipping only flatters a window, so a winner that
  * was not clipped is the true one. Returns FALSE if some lane's winner may have been. */
 V_INLINE gboolean
@@ -178,24 +193,12 @@ try_clipped (
 
   if (v_any32 (v_less_u32 (v_splat_u32 (G_MAXINT16 * G_MAXINT16 - 1), best.distance)))
     return FALSE;
-  finish_pairs (
-      box, x, (VU16[]){ (VU16) (pixels[0] | pixels[1] << 16), (VU16) pixels[2] }, best, n_channels);
+  if (box->enhancement.enabled)
+    finish_exactly (box, x, pixels, box_widen_choice (best), n_channels);
+  else
+    finish_pairs (box, x, (VU16[]){ (VU16) (pixels[0] | pixels[1] << 16), (VU16) pixels[2] }, best,
+        n_channels);
   return TRUE;
-}
-
-V_INLINE void
-finish_exactly (const Box *box, int x, const VU32 pixels[3], BoxChoice32 best, int n_channels)
-{
-  guint32 *pairs = (guint32 *) box->results[0] + x, *third = (guint32 *) box->results[1] + x;
-  VU32 samples[3] = { v_load_u32 (pairs) & 0xffff, v_load_u32 (pairs) >> 16, v_load_u32 (third) };
-  VF32 inverse = 1 / v_to_f32 (best.area);
-
-#pragma GCC unroll 3
-  for (int c = 0; c < n_channels; c++)
-    samples[c] =
-        box_output32 (box->enhancement, samples[c], pixels[c], best.excess[c], best.area, inverse);
-  v_store_u32 (pairs, samples[0] | samples[1] << 16);
-  v_store_u32 (third, samples[2]);
 }
 
 V_INLINE void

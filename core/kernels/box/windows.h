@@ -16,7 +16,7 @@ typedef struct {
 /* The number of samples in a window, and what divides by it. */
 typedef struct {
   int count;
-  gint16 inverse16; /* 65536 / count, rounded */
+  gint16 inverse16; /* 65536 / count, rounded; but see box_enhancement () */
   float inverse;
 } BoxArea;
 

@@ -129,12 +129,15 @@ output_is_from (const Group *group, gboolean exact, const TestPicture *out, int 
   /* Enhancement is done in float, and multiplies its error. */
   double tolerance = exact ? 0.5 + 1e-4 * level * (1 + group->amount)
                            : level * (enhances ? 1 + group->amount / 2 : 1);
+  /* Only where it doubles 8-bit detail is that error too small to change the rounding. */
+  gboolean rounds_exactly =
+      exact && (!enhances || (group->amount == 1 && group->threshold == 0 && level == 1));
 
   for (int i = 0; i < group->n_components; i++) {
     double expected = expected_output (group, i, side, x, y),
            got = test_picture_get (out, group->first + i, x, y);
 
-    if (exact && !enhances ? got != floor (expected + 0.5) : !(fabs (got - expected) <= tolerance))
+    if (rounds_exactly ? got != floor (expected + 0.5) : !(fabs (got - expected) <= tolerance))
       return FALSE;
   }
   return TRUE;
