@@ -35,3 +35,25 @@ swf_clear_lowest_bits (guint64 bits, int n)
 #endif
   return bits;
 }
+
+/* How many of 32 lanes, in as many vectors as hold them, are less than `limit`. */
+V_INLINE int
+v_count_less_of_32 (const VI16 *lanes, gint16 limit)
+{
+#if defined(SWF_BUILD_AVX512)
+  return __builtin_popcount (v_less_i16 (lanes[0], v_splat_i16 (limit)));
+#elif defined(SWF_BUILD_AVX2)
+  VRaw less = _mm256_packs_epi16 ((VRaw) (lanes[0] < limit), (VRaw) (lanes[1] < limit));
+
+  return __builtin_popcount (_mm256_movemask_epi8 (less));
+#else
+  VI16 counts = { 0 };
+
+#pragma GCC unroll 4
+  for (int i = 0; i < 32 / V_LANES16; i++)
+    counts -= lanes[i] < limit;
+  return (
+      int) ((((VU64) counts)[0] + ((VU64) counts)[1]) * G_GUINT64_CONSTANT (0x0001000100010001) >>
+      48);
+#endif
+}

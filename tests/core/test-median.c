@@ -89,7 +89,8 @@ networks_are_exact (void)
     check_noise ("GRAY8", radius + 4, height, radius, "centered", rand);
     check_noise ("GRAY16_LE", radius + 4, height, radius, "side", rand);
   }
-  check_noise ("GRAY8", 30, height, MEDIAN_MAX_NETWORK_RADIUS, "side", rand);
+  check_noise ("GRAY8", 30, height, 12, "side", rand);
+  check_noise ("GRAY16_LE", 30, height, MEDIAN_MAX_NETWORK_RADIUS, "side", rand);
   check_noise ("GRAY16_LE", 20, height, 15, "centered", rand);
 }
 
@@ -122,6 +123,31 @@ is_exact_at_large_radii (void)
   plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 2);
 }
 
+/* A histogram follows the median within a run of levels. A slope takes it from run to run, a
+ * checkerboard puts the two middle samples in runs far apart, and a flat part fills one count. */
+static void
+histograms_are_exact (void)
+{
+  static const char *const layouts[] = { "NV12", "Y444_10LE", "BGRA" };
+  static const int radii[] = { 13, 14, 64 };
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (int i = 0; i < 9; i++) {
+    g_autoptr (TestPicture) in = test_picture_new (test_layout (layouts[i / 3]), 120, 16);
+    g_autoptr (SwfFilter) filter = test_filter_new ("smooth", "kernel=median radius=%d window=%s",
+        radii[i % 3], i % 4 == 2 ? "centered" : "side");
+    int max = (int) test_picture_max (in);
+
+    for (int c = 0; c < 3; c++)
+      TEST_FOR_EACH_SAMPLE (in, c, x, y) {
+        int slope = (x + y) * max / 70 + g_rand_int_range (rand, 0, max / 8);
+
+        test_picture_set (in, c, x, y, x < 40 ? slope : x < 80 ? (x + y) % 2 * max : max);
+      }
+    plain_check (&median, filter, in);
+  }
+}
+
 static void
 leaves_no_seam_between_tiles (void)
 {
@@ -130,8 +156,8 @@ leaves_no_seam_between_tiles (void)
     { "GRAY16_LE", 520, 70, "enhance", "radius=1 n-threads=1" },
     { "GRAY8", 520, 2, "smooth", "radius=29" },
     { "GRAY16_LE", 70, 70, "smooth", "radius=21 n-threads=1" },
-    { "GRAY8", 130, 2, "smooth", "radius=41" },
-    { "GRAY8", 2, 130, "smooth", "radius=41 n-threads=1" },
+    { "I420_12LE", 130, 2, "smooth", "radius=41" },
+    { "GRAY16_LE", 2, 130, "smooth", "radius=41 n-threads=1" },
   };
 
   plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 1);
@@ -145,6 +171,7 @@ main (int argc, char **argv)
   g_test_add_func ("/median/networks-are-exact", networks_are_exact);
   g_test_add_func ("/median/is-exact-at-every-depth", is_exact_at_every_depth);
   g_test_add_func ("/median/is-exact-at-large-radii", is_exact_at_large_radii);
+  g_test_add_func ("/median/histograms-are-exact", histograms_are_exact);
   g_test_add_func ("/median/leaves-no-seam-between-tiles", leaves_no_seam_between_tiles);
   return g_test_run ();
 }

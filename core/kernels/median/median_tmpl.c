@@ -2,20 +2,26 @@
  * and reads the eight windows from those at their offsets. */
 #include "kernels/common/closest.h"
 #include "kernels/common/strips.h"
+#include "kernels/median/counting.h"
 #include "kernels/median/ranking.h"
 #include "kernels/median/sorting.h"
 
 /* The most places across a tile. Its medians then stay in the second-level cache. */
 #define TILE_WIDTH 512
 
+typedef enum { BY_SORTING, BY_COUNTING, BY_RANKING } Method;
+
 typedef struct {
   const SwfKernelJob *job;
+  Method method;
   MedianShapes shapes;
   /* Side windows lie in two places, a radius apart each way. */
   int spread_x, spread_y;
   int strip_width, tile_rows;
-  const MedianNetwork *network; /* NULL if the windows are too large */
+  const MedianNetwork *network;
   Slot *slots;
+  /* For each channel, as tall as the first shape and as the second. The third is like the first. */
+  Columns columns[3][2];
   Ranking ranking;
   int sample_size;
   gboolean in_floats;
@@ -28,29 +34,43 @@ typedef struct {
   SwfCandidates candidates;
 } Median;
 
-/* A network's cost grows with the area of a window, and with the size of a sample. The limits are
- * where ranking was measured to catch up. */
-static gboolean
-network_is_quicker (const SwfKernelJob *job)
+/* A network's cost grows with the area of a window and the size of a sample, and falls with the
+ * size of a vector. The limits are where the other methods were measured to catch up. */
+static Method
+choose_method (const SwfKernelJob *job)
 {
-  gboolean deep = job->in->depth > 8;
-  int limit = job->window == SWF_WINDOW_SIDE ? (deep ? 20 : 28) : (deep ? 15 : 23);
+  gboolean counts = job->in->depth <= COUNTING_MAX_DEPTH;
+  int for_bytes = V_BYTES == 64 ? 12 : V_BYTES == 32 ? 10 : 8;
+  int limit = !counts ? MEDIAN_MAX_NETWORK_RADIUS : job->in->depth > 8 ? for_bytes - 2 : for_bytes;
 
-  return MAX (job->radius_x, job->radius_y) <= MEDIAN_MAX_NETWORK_RADIUS &&
-      job->radius_x * job->radius_y <= limit * limit;
+  if (job->window == SWF_WINDOW_CENTERED)
+    limit = limit * 3 / 4;
+  if (MAX (job->radius_x, job->radius_y) <= MEDIAN_MAX_NETWORK_RADIUS &&
+      job->radius_x * job->radius_y <= limit * limit)
+    return BY_SORTING;
+  return counts ? BY_COUNTING : BY_RANKING;
+}
+
+static int
+count_heights (const Median *self)
+{
+  return MIN (self->shapes.n_shapes, 2);
 }
 
 static void
 lay_out (Median *self, const SwfKernelJob *job, SwfArena *arena)
 {
-  gboolean side = job->window == SWF_WINDOW_SIDE, sorts = network_is_quicker (job);
+  Method method = choose_method (job);
+  gboolean side = job->window == SWF_WINDOW_SIDE, sorts = method == BY_SORTING;
 
-  *self = (Median){ job, median_shapes (job->window, job->radius_x, job->radius_y),
+  *self = (Median){ job, method, median_shapes (job->window, job->radius_x, job->radius_y),
     side ? job->radius_x : 0, side ? job->radius_y : 0,
     .sample_size = swf_sample_size (sorts ? job->in->depth : 16),
     .in_floats = job->in->depth > MEDIAN_MAX_SUMMED_DEPTH };
   self->strip_width = TILE_WIDTH - self->spread_x;
-  self->tile_rows = sorts ? MEDIAN_NETWORK_ROWS : ranking_side (&self->shapes);
+  self->tile_rows = sorts     ? MEDIAN_NETWORK_ROWS
+      : method == BY_COUNTING ? 1
+                              : ranking_side (&self->shapes);
 
   gsize row_size = TILE_WIDTH * (self->in_floats ? sizeof (float) : sizeof (guint16));
 
@@ -58,13 +78,19 @@ lay_out (Median *self, const SwfKernelJob *job, SwfArena *arena)
   self->shape_size = row_size + SWF_ALIGN;
   self->medians = swf_ring_take (arena, self->tile_rows + self->spread_y,
       self->shape_size * self->shapes.n_shapes * job->n_channels);
-  self->samples = swf_ring_take (arena, self->tile_rows + 2 * job->radius_y,
-      (gsize) (TILE_WIDTH + 2 * job->radius_x) * self->sample_size);
+  self->samples =
+      swf_ring_take (arena, method == BY_COUNTING ? 2 : self->tile_rows + 2 * job->radius_y,
+          (gsize) (TILE_WIDTH + 2 * job->radius_x) * self->sample_size);
   if (sorts) {
     self->network = swf_median_network (job->window, job->radius_x, job->radius_y);
     self->slots = swf_arena_take (arena, self->network->n_slots * sizeof (Slot));
+  } else if (method == BY_COUNTING) {
+    for (int c = 0; c < job->n_channels; c++)
+      for (int i = 0; i < count_heights (self); i++)
+        self->columns[c][i] =
+            columns_take (arena, self->strip_width + 2 * job->radius_x, job->in->depth);
   } else {
-    self->ranking = ranking_take (arena, &self->shapes, job->in->depth);
+    self->ranking = ranking_take (arena, &self->shapes);
   }
   self->candidates = swf_candidates_take (arena, job, TILE_WIDTH);
   self->candidates.fraction_bits = 1;
@@ -113,7 +139,7 @@ find_medians (const Median *self, int c, int x, int width, SwfBand bottoms)
   for (int i = 0; i < tile.height; i++)
     tile.medians[i] = medians_at (self, c, bottoms.top + i);
 
-  if (!self->network) {
+  if (self->method == BY_RANKING) {
     rank_tile (&tile, &self->shapes, &self->ranking);
     return;
   }
@@ -127,6 +153,56 @@ find_medians (const Median *self, int c, int x, int width, SwfBand bottoms)
       swf_prefetch_span (&self->job->out[c], x, bottoms.top - radius_y + n_fetched, width);
     }
     sort_slot (self, &tile, i);
+  }
+}
+
+/* Moves the histograms of a strip down to end at row y. */
+static void
+slide_columns (Median *self, int c, int x, int width, int y)
+{
+  const SwfChannel *in = &self->job->in[c];
+  int left = x - self->shapes.radius_x, n = width + 2 * self->shapes.radius_x;
+  guint16 *entering = swf_ring_row (&self->samples, 0), *leaving = swf_ring_row (&self->samples, 1);
+
+  swf_read_u16 (in, left, y, n, entering);
+  swf_prefetch_span (in, left, y + SWF_PREFETCH_ROWS, n);
+  for (int i = 0; i < count_heights (self); i++) {
+    Columns *columns = &self->columns[c][i];
+
+    if (columns->n_rows < self->shapes.sizes[i].height) {
+      columns_slide (*columns, entering, NULL, n);
+      columns->n_rows++;
+    } else {
+      swf_read_u16 (in, left, y - columns->n_rows, n, leaving);
+      columns_slide (*columns, entering, leaving, n);
+    }
+  }
+}
+
+/* As find_medians (), for one row. Windows that reach above the first counted row are not needed.
+ */
+static void
+count_medians (Median *self, int c, int x, int width, int bottom)
+{
+  slide_columns (self, c, x, width, bottom);
+  for (int shape = 0; shape < self->shapes.n_shapes; shape++) {
+    const Columns *columns = &self->columns[c][shape == MEDIAN_TALL];
+
+    if (columns->n_rows == self->shapes.sizes[shape].height)
+      columns_find_medians (columns, width + 2 * self->shapes.radius_x,
+          self->shapes.sizes[shape].width,
+          (guint16 *) (medians_at (self, c, bottom) + shape * self->shape_size));
+  }
+}
+
+static void
+start_counting (Median *self, int x, int width, SwfBand rows)
+{
+  for (int c = 0; c < self->job->n_channels; c++) {
+    for (int i = 0; i < count_heights (self); i++)
+      columns_clear (&self->columns[c][i]);
+    for (int y = rows.top; y < rows.bottom; y++)
+      slide_columns (self, c, x, width, y);
   }
 }
 
@@ -179,12 +255,18 @@ static void
 filter_strip (Median *self, int x, int width, SwfBand band)
 {
   int radius = self->shapes.radius_y, end = band.bottom + radius;
+  int first = band.top + radius - self->spread_y;
 
-  for (int top = band.top + radius - self->spread_y; top < end; top += self->tile_rows) {
+  if (self->method == BY_COUNTING)
+    start_counting (self, x, width, (SwfBand){ band.top - radius, first });
+  for (int top = first; top < end; top += self->tile_rows) {
     SwfBand bottoms = { top, MIN (top + self->tile_rows, end) };
 
     for (int c = 0; c < self->job->n_channels; c++)
-      find_medians (self, c, x, width, bottoms);
+      if (self->method == BY_COUNTING)
+        count_medians (self, c, x, width, top);
+      else
+        find_medians (self, c, x, width, bottoms);
     for (int y = MAX (top - radius, band.top); y < bottoms.bottom - radius; y++)
       finish_row (self, x, y, width);
   }

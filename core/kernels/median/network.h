@@ -8,7 +8,7 @@
 
 /* A network serves this many windows, one below the other. */
 #define MEDIAN_NETWORK_ROWS 64
-#define MEDIAN_MAX_NETWORK_RADIUS 28
+#define MEDIAN_MAX_NETWORK_RADIUS 20
 #define MEDIAN_MAX_BLOCK_SIZE 8
 #define MEDIAN_MAX_ROW_BLOCKS (2 * (MEDIAN_MAX_NETWORK_RADIUS / MEDIAN_MAX_BLOCK_SIZE + 1))
 

@@ -1,4 +1,5 @@
-/* Medians of large windows, at a cost that hardly depends on radius or depth. For *_tmpl.c files.
+/* Medians of large windows, for samples too deep for a histogram of each column. The cost hardly
+ * depends on the radius. For *_tmpl.c files.
  *
  * A patch of samples is sorted once, and its ranks are cut into blocks of 64. Each window keeps the
  * block that held its last median, and the count of its samples in the blocks below: a histogram
@@ -17,7 +18,6 @@
 
 typedef struct {
   int side; /* a patch serves this many places each way */
-  int depth;
   /* In rising order of sample. Each key is sample << 16 | y << 8 | x. */
   guint32 *keys, *half_sorted;
   guint8 *xs, *ys;
@@ -39,9 +39,9 @@ ranking_side (const MedianShapes *shapes)
 }
 
 static inline Ranking
-ranking_take (SwfArena *arena, const MedianShapes *shapes, int depth)
+ranking_take (SwfArena *arena, const MedianShapes *shapes)
 {
-  Ranking ranking = { ranking_side (shapes), depth };
+  Ranking ranking = { ranking_side (shapes) };
   gsize height = ranking.side + 2 * shapes->radius_y;
   gsize n = (ranking.side + 2 * shapes->radius_x) * height;
 
@@ -83,16 +83,14 @@ sort_by_byte (guint32 *to, const guint32 *keys, int n, int shift)
 static inline void
 rank_patch (const Ranking *ranking, const guint16 *samples, gsize stride, int width, int height)
 {
-  guint32 *keys = ranking->depth > 8 ? ranking->keys : ranking->half_sorted;
+  guint32 *keys = ranking->keys;
   int n = width * height;
 
   for (int x = 0; x < width; x++)
     for (int y = 0; y < height; y++)
       keys[x * height + y] = (guint32) samples[y * stride + x] << 16 | y << 8 | x;
-  if (ranking->depth > 8)
-    sort_by_byte (ranking->half_sorted, keys, n, 16);
-  keys = ranking->keys;
-  sort_by_byte (keys, ranking->half_sorted, n, ranking->depth > 8 ? 24 : 16);
+  sort_by_byte (ranking->half_sorted, keys, n, 16);
+  sort_by_byte (keys, ranking->half_sorted, n, 24);
 
   for (int i = 0; i < n; i += V_LANES32) {
     v_store_u32_as_u8 (ranking->xs + i, v_load_u32 (keys + i) & 255);
