@@ -39,7 +39,8 @@ is_exact_where_the_lanes_are_fullest (void)
     const char *layout;
     int radius;
   } cases[] = { { "GRAY8", 7 }, { "GRAY8", 8 }, { "RGB", 7 }, { "RGB", 8 }, { "NV12", 14 },
-    { "NV12", 15 }, { "YUY2", 10 }, { "YUY2", 11 }, { "Y444_10LE", 3 }, { "Y444_10LE", 4 },
+    { "NV12", 15 }, { "YUY2", 10 }, { "YUY2", 11 }, { "YUY2", 14 }, { "YUY2", 15 },
+    { "Y444_10LE", 3 }, { "Y444_10LE", 4 }, { "Y444_10LE", 5 }, { "NV12", 20 }, { "NV12", 21 },
     { "I420_12LE", 1 }, { "I420_12LE", 2 }, { "ARGB64", 64 } };
   g_autoptr (GRand) rand = test_rand_new ();
 

@@ -8,14 +8,23 @@
 /* How many rows ahead the picture is fetched into the cache. */
 #define PREFETCH_ROWS 2
 
-/* Narrow and paired lanes need every excess to fit 16 bits. */
+static int
+largest_sum (const SwfKernelJob *job, BoxShape shape)
+{
+  return swf_channel_max (job->in) *
+      (job->window == SWF_WINDOW_CENTERED ? shape.centered.count
+                                          : MAX (shape.tall.count, shape.wide.count));
+}
+
+/* Narrow and paired lanes need every excess to fit 16 bits. Chroma seldom has a large one, so there
+ * it is enough that the sums and the corners' excess do: see filter_tight_pairs (). */
 static BoxLanes
 choose_lanes (const SwfKernelJob *job, BoxShape shape)
 {
-  int area = job->window == SWF_WINDOW_CENTERED ? shape.centered.count
-                                                : MAX (shape.tall.count, shape.wide.count);
-
-  if (area > G_MAXINT16 / swf_channel_max (job->in))
+  if (job->n_channels == 2 && !job->original && largest_sum (job, shape) <= G_MAXUINT16 &&
+      shape.corner.count * swf_channel_max (job->in) <= G_MAXINT16)
+    return BOX_PAIRED;
+  if (largest_sum (job, shape) > G_MAXINT16)
     return BOX_WIDE;
   if (job->n_channels > 1)
     return BOX_PAIRED;
@@ -28,6 +37,7 @@ lay_out (const SwfKernelJob *job, SwfArena *arena)
   Box box = { .job = job, .shape = box_shape (job->radius_x, job->radius_y) };
 
   box.lanes = choose_lanes (job, box.shape);
+  box.is_tight = box.lanes == BOX_PAIRED && largest_sum (job, box.shape) > G_MAXINT16;
   box.enhancement = box_enhancement (job, &box.shape, box.lanes != BOX_WIDE);
   box.n_rings = job->n_channels - (box.lanes == BOX_PAIRED);
 

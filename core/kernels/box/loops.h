@@ -9,6 +9,7 @@ typedef struct {
   BoxShape shape;
   BoxEnhancement enhancement;
   BoxLanes lanes;
+  gboolean is_tight; /* in paired lanes, a half window's excess may wrap */
   int n_rings, strip_width;
   int margin; /* columns of a ring before its strip: at least r + 1, and whole vectors */
   int first_byte; /* of column x - r - 1 in a ring's row, for the strip's first x */
@@ -221,6 +222,50 @@ filter_wide_jointly (Box box, Row row, int n_channels)
   }
 }
 
+/* A window's sum did not wrap, and gives back its true excess. */
+static __attribute__ ((noinline)) void
+finish_wrapped_pairs (const Box *box, const Row *row, int x)
+{
+  VU32 sums[SWF_N_SIDES], pixel = box_side_sums_u32 (row->rows[0], x, box->shape.radius_x, sums);
+  VU32 pixels[3] = { pixel & 0xffff, pixel >> 16 };
+  VI32 excess[3][SWF_N_SIDES];
+
+  for (int side = 0; side < SWF_N_SIDES; side++) {
+    guint32 area = box_side_area (box->shape, side).count;
+
+    excess[0][side] = (VI32) ((sums[side] & 0xffff) - pixels[0] * area);
+    excess[1][side] = (VI32) ((sums[side] >> 16) - pixels[1] * area);
+  }
+  finish_exactly (box, x, pixels, box_choose_exactly (excess, 2, box->shape), 2);
+}
+
+/* filter_paired () for two channels whose excess may wrap in a half window. That is two corners
+ * less the arm that they share, so it cannot where the corners' excess is small enough. */
+static void
+filter_tight_pairs (const Box *shared, const Row *shared_row)
+{
+  Box box = *shared;
+  Row row = *shared_row;
+  int arm = MAX (box.job->radius_x, box.job->radius_y) * swf_channel_max (box.job->in);
+  guint32 safe = (G_MAXINT16 - arm) / 2;
+
+  box.enhancement.enabled = FALSE;
+  for (int x = 0; x < row.width; x += V_LANES32) {
+    VI16 pairs[SWF_N_SIDES];
+    VU16 pixels[2] = { box_excess_pairs (row.rows[0], x, box.shape, pairs) };
+    VU32 farthest = { 0 };
+
+#pragma GCC unroll 4
+    for (int side = SWF_NW; side <= SWF_SE; side++)
+      farthest = v_max_u32 (farthest, (VU32) v_dot_pairs (pairs[side], pairs[side]));
+    prefetch (&row, x, 2);
+    if (G_UNLIKELY (v_any32 (v_less_u32 (v_splat_u32 (safe * safe), farthest))))
+      finish_wrapped_pairs (shared, shared_row, x);
+    else
+      finish_pairs (&box, x, pixels, box_choose_pairs (pairs, NULL, box.shape), 2);
+  }
+}
+
 typedef void (*RowFunc) (const Box *box, const Row *row);
 
 /* Each loop is a function of its own, and so are its plain and its enhancing form. The registers
@@ -263,5 +308,5 @@ choose_row_func (const Box *box)
       ? centered
       : by_lanes_and_channels[box->lanes][box->job->n_channels - 1];
 
-  return funcs[box->enhancement.enabled];
+  return box->is_tight ? filter_tight_pairs : funcs[box->enhancement.enabled];
 }
