@@ -448,6 +448,7 @@ finalize (GObject *object)
   gst_swf_pairing_free (self->pairing);
   swf_filter_free (self->settings);
   swf_filter_free (self->filter);
+  g_mutex_clear (&self->query_lock);
   G_OBJECT_CLASS (parent_class)->finalize (object);
 }
 
@@ -473,6 +474,7 @@ gst_swf_aggregator_class_init (GstSwfAggregatorClass *klass)
 static void
 gst_swf_aggregator_init (GstSwfAggregator *self)
 {
+  g_mutex_init (&self->query_lock);
 }
 
 static void

@@ -24,6 +24,10 @@ typedef struct {
   GstClockTimeDiff earliest_time; /* from the last QoS event */
   double proportion;
 
+  /* The serialized query that waits on `sink`. The lock is held while it is answered. */
+  GMutex query_lock;
+  GstQuery *query, *query_stand_in;
+
   /* The streaming thread's. */
   SwfFilter *filter;
   GstCaps *in_caps;

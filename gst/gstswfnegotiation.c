@@ -36,12 +36,46 @@ base_class (void)
   return g_type_class_peek (GST_TYPE_AGGREGATOR);
 }
 
-static gboolean
-sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+static void
+set_waiting_query (GstSwfAggregator *self, GstQuery *query, GstQuery *stand_in)
 {
+  g_mutex_lock (&self->query_lock);
+  self->query = query;
+  self->query_stand_in = stand_in;
+  g_mutex_unlock (&self->query_lock);
+}
+
+/* At a flush, GstAggregator hands a queued query back to its sender, who frees it, though the
+ * streaming thread may be answering it. So a stand-in takes its place in the queue. */
+static gboolean
+sink_query_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+{
+  GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
+
   if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
-    return answer_caps (GST_SWF_AGGREGATOR (aggregator), GST_PAD (pad), aggregator->srcpad, query);
-  return base_class ()->sink_query (aggregator, pad, query);
+    return answer_caps (self, GST_PAD (pad), aggregator->srcpad, query);
+  if (!GST_QUERY_IS_SERIALIZED (query))
+    return base_class ()->sink_query (aggregator, pad, query);
+
+  g_autoptr (GstQuery) stand_in = gst_query_new_drain ();
+
+  set_waiting_query (self, query, stand_in);
+
+  gboolean is_answered = base_class ()->sink_query_pre_queue (aggregator, pad, stand_in);
+
+  set_waiting_query (self, NULL, NULL);
+  return is_answered;
+}
+
+/* `stand_in` may be freed already. */
+static gboolean
+sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *stand_in)
+{
+  GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->query_lock);
+
+  return stand_in == self->query_stand_in &&
+      base_class ()->sink_query (aggregator, pad, self->query);
 }
 
 /* Position, duration and seeking are those of the first input. */
@@ -177,6 +211,7 @@ gst_swf_negotiation_acquire (GstSwfAggregator *self, GstBuffer **buffer)
 void
 gst_swf_negotiation_install (GstAggregatorClass *klass)
 {
+  klass->sink_query_pre_queue = sink_query_pre_queue;
   klass->sink_query = sink_query;
   klass->src_query = src_query;
   klass->update_src_caps = update_src_caps;

@@ -384,6 +384,47 @@ GST_START_TEST (each_input_flushes_alone)
 }
 GST_END_TEST
 
+enum { IS_ASKING, IS_ANSWERING, HAS_RETURNED };
+
+static int query_stage; /* atomic */
+
+static GstPadProbeReturn
+answer_slowly (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
+{
+  if (GST_QUERY_TYPE (probe->data) != GST_QUERY_DRAIN)
+    return GST_PAD_PROBE_OK;
+  g_atomic_int_set (&query_stage, IS_ANSWERING);
+  g_usleep (100 * G_TIME_SPAN_MILLISECOND);
+  fail_unless_equals_int (g_atomic_int_get (&query_stage), IS_ANSWERING);
+  return GST_PAD_PROBE_HANDLED;
+}
+
+static gpointer
+ask_to_drain (gpointer pad)
+{
+  g_autoptr (GstQuery) query = gst_query_new_drain ();
+
+  gst_pad_peer_query (pad, query);
+  g_atomic_int_set (&query_stage, HAS_RETURNED);
+  return NULL;
+}
+
+GST_START_TEST (a_flush_does_not_free_a_query_that_is_being_answered)
+{
+  g_auto (Rig) rig = rig_new (FALSE);
+
+  gst_pad_add_probe (
+      rig.sink->sinkpad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, answer_slowly, NULL, NULL);
+
+  GThread *asker = g_thread_new ("asker", ask_to_drain, rig.sink->srcpad);
+
+  while (g_atomic_int_get (&query_stage) == IS_ASKING)
+    g_usleep (G_TIME_SPAN_MILLISECOND);
+  flush (rig.sink);
+  g_thread_join (asker);
+}
+GST_END_TEST
+
 /* ---- Pipelines */
 
 #define CAPS(fps) " ! video/x-raw,format=GRAY8,width=32,height=24,framerate=" #fps "/1"
@@ -724,6 +765,7 @@ add_tests (TCase *tcase)
   tcase_add_test (tcase, another_size_is_an_error_that_names_both);
   tcase_add_test (tcase, both_may_change_size_though_the_guide_is_slower);
   tcase_add_test (tcase, each_input_flushes_alone);
+  tcase_add_test (tcase, a_flush_does_not_free_a_query_that_is_being_answered);
   tcase_add_loop_test (
       tcase, a_pipeline_pairs_every_frame_and_ends_with_sink, 0, G_N_ELEMENTS (runs));
   tcase_add_test (tcase, a_silent_guide_costs_a_recording_one_wait_and_a_warning);
