@@ -17,7 +17,7 @@ typedef struct {
   GRand *rand;
   GStrv formats;
   GstElement *pipeline, *element, *caps;
-  int n_frames, n_steps; /* atomic */
+  int n_frames, n_steps, is_flushing; /* atomic */
 } Stream;
 
 static int stopping;
@@ -89,9 +89,20 @@ change_property (Stream *stream)
 static void
 set_state (Stream *stream, GstState state)
 {
+  g_atomic_int_set (&stream->is_flushing, state < GST_STATE_PAUSED);
   gst_element_set_state (stream->pipeline, state);
+  g_atomic_int_set (&stream->is_flushing, FALSE);
   if (gst_element_get_state (stream->pipeline, NULL, NULL, PATIENCE) != GST_STATE_CHANGE_SUCCESS)
     g_error ("%s did not reach %s", stream->name, gst_element_state_get_name (state));
+}
+
+static void
+seek (Stream *stream)
+{
+  g_atomic_int_set (&stream->is_flushing, TRUE);
+  gst_element_seek_simple (
+      stream->pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, pick (stream, 100) * GST_SECOND);
+  g_atomic_int_set (&stream->is_flushing, FALSE);
 }
 
 static void
@@ -117,8 +128,7 @@ take_step (Stream *stream)
   } else if (draw < 7) {
     change_caps (stream);
   } else if (draw < 9) {
-    gst_element_seek_simple (
-        stream->pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, pick (stream, 100) * GST_SECOND);
+    seek (stream);
   } else {
     set_state (stream, GST_STATE_NULL + pick (stream, 3));
     set_state (stream, GST_STATE_PLAYING);
@@ -127,13 +137,22 @@ take_step (Stream *stream)
   g_atomic_int_inc (&stream->n_steps);
 }
 
+/* GStreamer takes an event that a flush overtakes as refused, with stock elements alone too. The
+ * source or a queue then complains, and starts again after the flush. */
+static gboolean
+is_from_flush (Stream *stream, GstMessage *message)
+{
+  return g_atomic_int_get (&stream->is_flushing) &&
+      GST_MESSAGE_SRC (message) != GST_OBJECT (stream->element);
+}
+
 static GstBusSyncReply
 die_on_error (GstBus *bus, GstMessage *message, gpointer stream)
 {
   g_autoptr (GError) error = NULL;
   g_autofree char *detail = NULL;
 
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR && !is_from_flush (stream, message)) {
     gst_message_parse_error (message, &error, &detail);
     g_error ("%s: %s (%s)", ((Stream *) stream)->name, error->message, detail);
   }
