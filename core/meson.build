@@ -79,6 +79,10 @@ core_options = {
   'dependencies': [glib_dep, math_dep],
   'gnu_symbol_visibility': 'hidden',
 }
+# Unoptimised, the filters are far too slow for video, so an application's debug build leaves them be.
+if meson.is_subproject()
+  core_options += {'override_options': ['optimization=3']}
+endif
 core_objects = [
   static_library('swf-scalar', core_sources, pic: true, kwargs: core_options).extract_all_objects(recursive: false),
 ]

@@ -88,7 +88,7 @@ keep_sharper_chroma (gpointer data, SwfBand band, gpointer scratch)
 static gboolean
 align_chroma (Detexturer *self, const SwfTask *task, GError **error)
 {
-  SwfImage guide;
+  SwfImage guide = { 0 };
   SwfPass pass = guided_pass (task->settings, &guide);
 
   pass.skip_luma = TRUE;
