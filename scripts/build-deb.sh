@@ -6,7 +6,7 @@ set -euo pipefail
 . "$(dirname "$0")/setup.sh"
 
 destination=$(realpath -e "${1:-.}")
-need_packages "${build_packages[@]}" dpkg-dev
+need_packages "${build_packages[@]}"
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
