@@ -4,19 +4,38 @@
 
 #ifdef __linux__
 #include <sys/mman.h>
+#include <unistd.h>
+
+#define HUGE_PAGE (2 << 20)
+
+/* Advises on the whole pages within a block. Advice may be refused. */
+static void
+advise (const SwfMemory *memory, gsize page, int advice)
+{
+  gsize skipped = -(guintptr) memory->data % page;
+
+  if (memory->size >= skipped + page)
+    madvise ((guint8 *) memory->data + skipped, (memory->size - skipped) / page * page, advice);
+}
 #endif
 
 /* Whole frames of history are read in blocks from all over, which misses the TLB less with huge
- * pages. This is advice, and may be refused. */
+ * pages. */
 static void
-ask_for_huge_pages (guint8 *data, gsize size)
+ask_for_huge_pages (const SwfMemory *memory)
 {
-#ifdef MADV_HUGEPAGE
-  const gsize huge_page = 2 << 20;
-  gsize skipped = -(guintptr) data % huge_page;
+#ifdef __linux__
+  advise (memory, HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+}
 
-  if (size >= skipped + huge_page)
-    madvise (data + skipped, (size - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
+/* malloc would keep them, in each thread's arena, up to the most that the thread ever held. */
+static void
+give_back_pages (const SwfMemory *memory)
+{
+#ifdef __linux__
+  advise (memory, HUGE_PAGE, MADV_NOHUGEPAGE);
+  advise (memory, sysconf (_SC_PAGESIZE), MADV_DONTNEED);
 #endif
 }
 
@@ -36,13 +55,14 @@ swf_memory_reserve (SwfMemory *memory, gsize size, GError **error)
   }
   memory->data = (guint8 *) memory->allocation + -(guintptr) memory->allocation % SWF_ALIGN;
   memory->size = size;
-  ask_for_huge_pages (memory->data, size);
+  ask_for_huge_pages (memory);
   return TRUE;
 }
 
 void
 swf_memory_clear (SwfMemory *memory)
 {
+  give_back_pages (memory);
   g_free (memory->allocation);
   *memory = (SwfMemory){ 0 };
 }

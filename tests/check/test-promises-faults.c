@@ -63,13 +63,16 @@ GST_END_TEST
 /* The sanitizers bring their own heap, and need all of the address space. */
 #ifndef __SANITIZE_ADDRESS__
 
-static rlim_t
-address_space_in_use (void)
+typedef enum { ADDRESS_SPACE, RESIDENT } Usage;
+
+static gint64
+bytes_in_use (Usage usage)
 {
   g_autofree char *text = NULL;
 
   fail_unless (g_file_get_contents ("/proc/self/statm", &text, NULL, NULL));
-  return g_ascii_strtoull (text, NULL, 10) * sysconf (_SC_PAGESIZE);
+  return g_ascii_strtoll (usage == RESIDENT ? strchr (text, ' ') : text, NULL, 10) *
+      sysconf (_SC_PAGESIZE);
 }
 
 GST_START_TEST (memory_that_cannot_be_had_is_an_error_that_names_the_size)
@@ -81,7 +84,7 @@ GST_START_TEST (memory_that_cannot_be_had_is_an_error_that_names_the_size)
   struct rlimit before, tight;
 
   getrlimit (RLIMIT_AS, &before);
-  tight = (struct rlimit){ address_space_in_use () + info.size / 2, before.rlim_max };
+  tight = (struct rlimit){ bytes_in_use (ADDRESS_SPACE) + info.size / 2, before.rlim_max };
   fail_if (setrlimit (RLIMIT_AS, &tight));
   assert_refused (element, &info, in, "16384x16384");
   setrlimit (RLIMIT_AS, &before);
@@ -108,6 +111,24 @@ GST_START_TEST (memory_stays_flat)
 
   /* Room for one more buffer in a pool, but not for 64 bytes a frame. */
   fail_unless (growth < 32000, "%s grew by %" G_GSSIZE_FORMAT " bytes", element, growth);
+}
+GST_END_TEST
+
+/* malloc is set to keep what is freed, as it comes to by itself in a long run. */
+GST_START_TEST (history_goes_back_to_the_system_at_a_stop)
+{
+  mallopt (M_MMAP_THRESHOLD, 32 << 20);
+  mallopt (M_TRIM_THRESHOLD, 1 << 30);
+
+  GstVideoInfo info = check_info ("I420", 1280, 720);
+  GstHarness *harness = check_harness_new ("swfdenoise", &info);
+
+  gst_buffer_unref (promises_play (harness, &info, 0, 2));
+
+  gint64 playing = bytes_in_use (RESIDENT);
+
+  gst_harness_teardown (harness);
+  fail_unless (playing - bytes_in_use (RESIDENT) > 4 * (gint64) info.size);
 }
 GST_END_TEST
 
@@ -147,6 +168,7 @@ add_tests (TCase *tcase)
 #ifndef __SANITIZE_ADDRESS__
   promises_add (tcase, memory_that_cannot_be_had_is_an_error_that_names_the_size);
   promises_add (tcase, memory_stays_flat);
+  tcase_add_test (tcase, history_goes_back_to_the_system_at_a_stop);
 #endif
   promises_add (tcase, any_order_of_state_changes_works);
 }
