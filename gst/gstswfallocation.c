@@ -7,6 +7,9 @@ G_DECLARE_FINAL_TYPE (GstSwfAllocator, gst_swf_allocator, GST, SWF_ALLOCATOR, Gs
 
 struct _GstSwfAllocator {
   GstAllocator parent;
+  /* Upstream would report a failure with no cause, so the element that lent this says why. */
+  GWeakRef lender;
+  GstVideoInfo info;
 };
 
 G_DEFINE_TYPE (GstSwfAllocator, gst_swf_allocator, GST_TYPE_ALLOCATOR)
@@ -18,15 +21,29 @@ allocate (GstAllocator *allocator, gsize size, GstAllocationParams *params)
   gsize mask = params->align | ALIGNMENT_MASK, whole = params->prefix + size + params->padding;
   guint8 *block = g_try_malloc0 (whole + mask);
 
-  if (!block)
+  if (!block) {
+    GstSwfAllocator *self = GST_SWF_ALLOCATOR (allocator);
+    g_autoptr (GstElement) lender = g_weak_ref_get (&self->lender);
+
+    if (lender)
+      gst_swf_allocation_post_error (lender, &self->info);
     return NULL;
+  }
   return gst_memory_new_wrapped (params->flags, block + (-(guintptr) block & mask), whole,
       params->prefix, size, block, g_free);
 }
 
 static void
+finalize (GObject *object)
+{
+  g_weak_ref_clear (&GST_SWF_ALLOCATOR (object)->lender);
+  G_OBJECT_CLASS (gst_swf_allocator_parent_class)->finalize (object);
+}
+
+static void
 gst_swf_allocator_class_init (GstSwfAllocatorClass *klass)
 {
+  G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_ALLOCATOR_CLASS (klass)->alloc = allocate;
 }
 
@@ -34,6 +51,7 @@ static void
 gst_swf_allocator_init (GstSwfAllocator *self)
 {
   GST_ALLOCATOR (self)->mem_type = GST_ALLOCATOR_SYSMEM;
+  g_weak_ref_init (&self->lender, NULL);
 }
 
 void
@@ -61,7 +79,7 @@ gst_swf_allocation_prepare (GstQuery *query)
 }
 
 gboolean
-gst_swf_allocation_propose (GstQuery *query)
+gst_swf_allocation_propose (GstElement *element, GstQuery *query)
 {
   g_autoptr (GstAllocator) allocator = NULL;
   g_autoptr (GstBufferPool) pool = gst_video_buffer_pool_new ();
@@ -79,6 +97,10 @@ gst_swf_allocation_propose (GstQuery *query)
   if (gst_query_get_n_allocation_params (query) > 0) {
     gst_query_parse_nth_allocation_param (query, 0, &allocator, &params);
     gst_buffer_pool_config_set_allocator (config, allocator, &params);
+  }
+  if (allocator && GST_IS_SWF_ALLOCATOR (allocator)) {
+    GST_SWF_ALLOCATOR (allocator)->info = info;
+    g_weak_ref_set (&GST_SWF_ALLOCATOR (allocator)->lender, element);
   }
   gst_buffer_pool_config_set_params (config, caps, info.size, 0, 0);
   if (!gst_buffer_pool_set_config (pool, config))

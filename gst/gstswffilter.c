@@ -157,7 +157,7 @@ filter_meta (GstBaseTransform *transform, GstQuery *query, GType api, const GstS
 static gboolean
 propose_allocation (GstBaseTransform *transform, GstQuery *decided, GstQuery *query)
 {
-  return (!decided || gst_swf_allocation_propose (query)) &&
+  return (!decided || gst_swf_allocation_propose (GST_ELEMENT (transform), query)) &&
       GST_BASE_TRANSFORM_CLASS (parent_class)->propose_allocation (transform, decided, query);
 }
 

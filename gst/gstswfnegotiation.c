@@ -136,7 +136,7 @@ propose_allocation (
         !gst_meta_api_type_has_tag (api, g_quark_from_static_string (GST_META_TAG_MEMORY_STR)))
       gst_query_add_allocation_meta (query, api, params);
   }
-  return gst_swf_allocation_propose (query);
+  return gst_swf_allocation_propose (GST_ELEMENT (aggregator), query);
 }
 
 static gboolean

@@ -212,7 +212,7 @@ answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   if (GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION)
     return !GST_QUERY_IS_SERIALIZED (query) && gst_pad_query_default (pad, parent, query);
-  if (!gst_swf_allocation_propose (query))
+  if (!gst_swf_allocation_propose (GST_ELEMENT (parent), query))
     return FALSE;
 
   g_autoptr (GstBufferPool) pool = NULL;

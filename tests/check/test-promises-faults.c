@@ -75,19 +75,53 @@ bytes_in_use (Usage usage)
       sysconf (_SC_PAGESIZE);
 }
 
+/* Leaves room for half a frame. Returns the limit that there was. */
+static struct rlimit
+tighten_memory (const GstVideoInfo *info)
+{
+  struct rlimit before;
+
+  getrlimit (RLIMIT_AS, &before);
+  fail_if (setrlimit (RLIMIT_AS,
+      &(struct rlimit){ bytes_in_use (ADDRESS_SPACE) + info->size / 2, before.rlim_max }));
+  return before;
+}
+
 GST_START_TEST (memory_that_cannot_be_had_is_an_error_that_names_the_size)
 {
   const char *element = promises_element (__i__);
   GstVideoInfo small = promises_info (element),
                info = check_info (GST_VIDEO_INFO_NAME (&small), 16384, 16384);
   GstBuffer *in = check_buffer_new (&info, 0);
-  struct rlimit before, tight;
+  struct rlimit before = tighten_memory (&info);
 
-  getrlimit (RLIMIT_AS, &before);
-  tight = (struct rlimit){ bytes_in_use (ADDRESS_SPACE) + info.size / 2, before.rlim_max };
-  fail_if (setrlimit (RLIMIT_AS, &tight));
   assert_refused (element, &info, in, "16384x16384");
   setrlimit (RLIMIT_AS, &before);
+}
+GST_END_TEST
+
+GST_START_TEST (so_is_memory_that_upstream_cannot_have_from_our_pool)
+{
+  const char *element = promises_element (__i__);
+  GstVideoInfo info = check_info ("I420", 16384, 16384);
+  g_autoptr (GstHarness) harness = check_harness_new (element, &info);
+  g_autoptr (GstCaps) caps = gst_video_info_to_caps (&info);
+  g_autoptr (GstQuery) query = gst_query_new_allocation (caps, TRUE);
+  g_autoptr (GstBufferPool) pool = NULL;
+  GstBuffer *buffer;
+
+  fail_unless (gst_pad_peer_query (harness->srcpad, query));
+  gst_query_parse_nth_allocation_pool (query, 0, &pool, NULL, NULL, NULL);
+  fail_unless (gst_buffer_pool_set_active (pool, TRUE));
+
+  struct rlimit before = tighten_memory (&info);
+
+  fail_unless_equals_int (gst_buffer_pool_acquire_buffer (pool, &buffer, NULL), GST_FLOW_ERROR);
+  setrlimit (RLIMIT_AS, &before);
+
+  g_autofree char *message = check_pop_error (harness);
+
+  fail_unless (strstr (message, "16384x16384") != NULL, "%s", message);
 }
 GST_END_TEST
 
@@ -119,6 +153,7 @@ GST_START_TEST (history_goes_back_to_the_system_at_a_stop)
 {
   mallopt (M_MMAP_THRESHOLD, 32 << 20);
   mallopt (M_TRIM_THRESHOLD, 1 << 30);
+  mallopt (M_PERTURB, 0); /* Meson has it write to what is freed */
 
   GstVideoInfo info = check_info ("I420", 1280, 720);
   GstHarness *harness = check_harness_new ("swfdenoise", &info);
@@ -167,6 +202,7 @@ add_tests (TCase *tcase)
   promises_add (tcase, a_bad_buffer_is_an_error_and_nothing_is_pushed);
 #ifndef __SANITIZE_ADDRESS__
   promises_add (tcase, memory_that_cannot_be_had_is_an_error_that_names_the_size);
+  promises_add (tcase, so_is_memory_that_upstream_cannot_have_from_our_pool);
   promises_add (tcase, memory_stays_flat);
   tcase_add_test (tcase, history_goes_back_to_the_system_at_a_stop);
 #endif
