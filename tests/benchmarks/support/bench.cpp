@@ -34,8 +34,10 @@ bench_init (int argc, char **argv)
   setlocale (LC_CTYPE, "C.UTF-8");
   /* OpenCV allocates its planes on each call. If they went back to the system each time, most of
    * its time would be page faults. */
-  mallopt (M_TRIM_THRESHOLD, 1 << 30);
-  mallopt (M_MMAP_THRESHOLD, 32 << 20);
+  if (!g_getenv ("DEFAULT_MALLOC")) {
+    mallopt (M_TRIM_THRESHOLD, 1 << 30);
+    mallopt (M_MMAP_THRESHOLD, 32 << 20);
+  }
   best_cpu = swf_cpu ();
   gst_init (nullptr, nullptr);
   GST_PLUGIN_STATIC_REGISTER (swf);
