@@ -72,10 +72,13 @@ static gboolean
 sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *stand_in)
 {
   GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->query_lock);
 
-  return stand_in == self->query_stand_in &&
-      base_class ()->sink_query (aggregator, pad, self->query);
+  g_mutex_lock (&self->query_lock);
+  gboolean is_answered =
+      stand_in == self->query_stand_in && base_class ()->sink_query (aggregator, pad, self->query);
+  g_mutex_unlock (&self->query_lock);
+
+  return is_answered;
 }
 
 /* Position, duration and seeking are those of the first input. */
