@@ -122,7 +122,7 @@ find_medians (const Median *self, int c, int x, int width, SwfBand bottoms)
 {
   const SwfChannel *in = &self->job->in[c];
   int radius_x = self->shapes.radius_x, radius_y = self->shapes.radius_y;
-  int n_lanes = self->network ? (int) sizeof (Slot) / self->sample_size : 0;
+  int n_lanes = self->method == BY_SORTING ? (int) sizeof (Slot) / self->sample_size : 0;
   MedianTile tile = { (int) swf_round_up (width + self->spread_x, MAX (n_lanes, SWF_ALIGN)),
     bottoms.bottom - bottoms.top, self->in_floats, self->samples.rows, self->samples.stride,
     self->shape_size };
@@ -179,8 +179,7 @@ slide_columns (Median *self, int c, int x, int width, int y)
   }
 }
 
-/* As find_medians (), for one row. Windows that reach above the first counted row are not needed.
- */
+/* As find_medians (), for one row. Windows reaching above the first counted row are not needed. */
 static void
 count_medians (Median *self, int c, int x, int width, int bottom)
 {
