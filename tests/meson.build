@@ -60,7 +60,8 @@ check_base = declare_dependency(compile_args: '-D_DEFAULT_SOURCE',
   dependencies: [check_dep, gst_deps, math_dep, dependency('gstreamer-controller-1.0'),
     dependency('gstreamer-app-1.0')])
 check_support = static_library('check-support',
-  'check/support/leaks.c', 'check/support/promises.c', 'check/support/video.c', dependencies: check_base)
+  'check/support/leaks.c', 'check/support/promises.c', 'check/support/usage.c',
+  'check/support/video.c', dependencies: check_base)
 check_options = {'link_whole': check_support, 'dependencies': check_base}
 check_env = {
   'GST_PLUGIN_PATH_1_0': meson.project_build_root() / 'gst',

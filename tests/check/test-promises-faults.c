@@ -1,10 +1,10 @@
 /* What every element promises about bad buffers, memory and state changes. */
 #include "support/promises.h"
+#include "support/usage.h"
 
 #include <gst/app/app.h>
 #include <malloc.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 /* Takes the buffer. */
 static void
@@ -63,18 +63,6 @@ GST_END_TEST
 /* The sanitizers bring their own heap, and need all of the address space. */
 #ifndef __SANITIZE_ADDRESS__
 
-typedef enum { ADDRESS_SPACE, RESIDENT } Usage;
-
-static gint64
-bytes_in_use (Usage usage)
-{
-  g_autofree char *text = NULL;
-
-  fail_unless (g_file_get_contents ("/proc/self/statm", &text, NULL, NULL));
-  return g_ascii_strtoll (usage == RESIDENT ? strchr (text, ' ') : text, NULL, 10) *
-      sysconf (_SC_PAGESIZE);
-}
-
 /* Leaves room for half a frame. Returns the limit that there was. */
 static struct rlimit
 tighten_memory (const GstVideoInfo *info)
@@ -83,7 +71,8 @@ tighten_memory (const GstVideoInfo *info)
 
   getrlimit (RLIMIT_AS, &before);
   fail_if (setrlimit (RLIMIT_AS,
-      &(struct rlimit){ bytes_in_use (ADDRESS_SPACE) + info->size / 2, before.rlim_max }));
+      &(struct rlimit){
+          check_bytes_in_use (CHECK_ADDRESS_SPACE) + info->size / 2, before.rlim_max }));
   return before;
 }
 
@@ -160,10 +149,10 @@ GST_START_TEST (history_goes_back_to_the_system_at_a_stop)
 
   gst_buffer_unref (promises_play (harness, &info, 0, 2));
 
-  gint64 playing = bytes_in_use (RESIDENT);
+  gint64 playing = check_bytes_in_use (CHECK_RESIDENT);
 
   gst_harness_teardown (harness);
-  fail_unless (playing - bytes_in_use (RESIDENT) > 4 * (gint64) info.size);
+  fail_unless (playing - check_bytes_in_use (CHECK_RESIDENT) > 4 * (gint64) info.size);
 }
 GST_END_TEST
 

@@ -1,9 +1,9 @@
 /* Stresses every element at once with seeded changes of properties, sizes, formats and states,
  * seeks and flushes. Usage: soak [SECONDS [SEED]] */
 #include "../check/support/promises.h"
+#include "../check/support/usage.h"
 
 #include <math.h>
-#include <unistd.h>
 
 #define N_PIPELINES 16
 /* Far longer than any step needs, even under a sanitizer. */
@@ -209,16 +209,6 @@ stress (gpointer data)
   return NULL;
 }
 
-static double
-resident_megabytes (void)
-{
-  g_autofree char *text = NULL;
-
-  if (!g_file_get_contents ("/proc/self/statm", &text, NULL, NULL))
-    g_error ("cannot read /proc/self/statm");
-  return g_ascii_strtod (strchr (text, ' '), NULL) * (double) sysconf (_SC_PAGESIZE) / 1e6;
-}
-
 /* Waits, and returns the mean of the resident memory meanwhile. */
 static double
 watch_memory (double seconds)
@@ -228,7 +218,7 @@ watch_memory (double seconds)
 
   for (int i = 0; i < N_READINGS; i++) {
     g_usleep ((gulong) (seconds * G_USEC_PER_SEC / N_READINGS));
-    sum += resident_megabytes ();
+    sum += (double) check_bytes_in_use (CHECK_RESIDENT) / 1e6;
   }
   return sum / N_READINGS;
 }
