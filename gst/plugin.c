@@ -1,4 +1,4 @@
-#include "gstswfelements.h"
+#include "elements/gstswfelements.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)

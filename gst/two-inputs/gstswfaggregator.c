@@ -3,7 +3,7 @@
  */
 #include "gstswfaggregator.h"
 
-#include "gstswfframe.h"
+#include "base/gstswfframe.h"
 #include "gstswfnegotiation.h"
 
 #define GST_CAT_DEFAULT (GST_SWF_AGGREGATOR_GET_CLASS (self)->category)

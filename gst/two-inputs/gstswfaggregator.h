@@ -1,8 +1,8 @@
 /* The base class of the elements with two inputs. The output follows the pad "sink". */
 #pragma once
 
-#include "gstswfformats.h"
-#include "gstswfoptions.h"
+#include "base/gstswfformats.h"
+#include "base/gstswfoptions.h"
 #include "gstswfpairing.h"
 
 #include <gst/base/gstaggregator.h>

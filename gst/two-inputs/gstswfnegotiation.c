@@ -1,6 +1,6 @@
 #include "gstswfnegotiation.h"
 
-#include "gstswfallocation.h"
+#include "base/gstswfallocation.h"
 
 /* What `pad` can have when the pad across the element has `caps`. */
 static GstCaps *

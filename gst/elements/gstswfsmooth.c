@@ -2,8 +2,8 @@
  *
  *   gst-launch-1.0 videotestsrc ! swfsmooth radius=7 ! videoconvert ! autovideosink
  */
+#include "base/gstswffilter.h"
 #include "gstswfelements.h"
-#include "gstswffilter.h"
 
 typedef GstSwfFilter GstSwfSmooth;
 typedef GstSwfFilterClass GstSwfSmoothClass;

@@ -2,8 +2,8 @@
  *
  *   gst-launch-1.0 filesrc location=hdr.mov ! decodebin ! swftonemap ! videoconvert ! autovideosink
  */
+#include "base/gstswffilter.h"
 #include "gstswfelements.h"
-#include "gstswffilter.h"
 #include "gstswftonemapcaps.h"
 #include "gstswftonemapcolor.h"
 

@@ -3,8 +3,8 @@
  *   gst-launch-1.0 swfmutual name=m ! videoconvert ! autovideosink \
  *       videotestsrc pattern=ball ! video/x-raw,format=GRAY16_LE ! m.sink videotestsrc ! m.guide
  */
-#include "gstswfaggregator.h"
 #include "gstswfelements.h"
+#include "two-inputs/gstswfaggregator.h"
 
 typedef GstSwfAggregator GstSwfMutual;
 typedef GstSwfAggregatorClass GstSwfMutualClass;

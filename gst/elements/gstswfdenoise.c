@@ -2,8 +2,8 @@
  *
  *   gst-launch-1.0 v4l2src ! swfdenoise ! videoconvert ! autovideosink
  */
+#include "base/gstswffilter.h"
 #include "gstswfelements.h"
-#include "gstswffilter.h"
 
 typedef GstSwfFilter GstSwfDenoise;
 typedef GstSwfFilterClass GstSwfDenoiseClass;

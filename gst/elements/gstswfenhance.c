@@ -2,8 +2,8 @@
  *
  *   gst-launch-1.0 videotestsrc ! swfenhance amount=2 ! videoconvert ! autovideosink
  */
+#include "base/gstswffilter.h"
 #include "gstswfelements.h"
-#include "gstswffilter.h"
 
 typedef GstSwfFilter GstSwfEnhance;
 typedef GstSwfFilterClass GstSwfEnhanceClass;

@@ -4,8 +4,8 @@
  *     filesrc location=grey.mp4 ! decodebin ! videoconvert ! c.sink \
  *     filesrc location=marks.png ! pngdec ! c.marks
  */
-#include "gstswfaggregator.h"
 #include "gstswfelements.h"
+#include "two-inputs/gstswfaggregator.h"
 
 #define COLOR_FORMATS \
   GST_SWF_YUV8_FORMATS ", " GST_SWF_RGB8_FORMATS ", " GST_SWF_DEEP_YUV_FORMATS \

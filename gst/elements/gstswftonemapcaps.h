@@ -1,7 +1,7 @@
 /* What swftonemap makes of what: SDR stays as it is, and anything can become 8-bit BT.709. */
 #pragma once
 
-#include "gstswfformats.h"
+#include "base/gstswfformats.h"
 
 #define GST_SWF_TONEMAP_CAPS \
   GST_SWF_CAPS (GST_SWF_YUV8_FORMATS ", " GST_SWF_RGB8_FORMATS ", " GST_SWF_DEEP_YUV_FORMATS \

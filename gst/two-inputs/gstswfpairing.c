@@ -1,6 +1,6 @@
 #include "gstswfpairing.h"
 
-#include "gstswfallocation.h"
+#include "base/gstswfallocation.h"
 
 /* Containers round timestamps to milliseconds, so times that are closer count as equal. */
 #define SAME_TIME ((GstClockTimeDiff) GST_MSECOND)
