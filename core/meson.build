@@ -24,6 +24,7 @@ core_sources = files(
   'effects/tonemap/curve.c',
   'effects/tonemap/meter.c',
   'effects/tonemap/tonemap.c',
+  'engine/dither.c',
   'engine/image.c',
   'engine/memory.c',
   'engine/rows.c',

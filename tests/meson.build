@@ -19,6 +19,7 @@ core_tests = [
   'denoise-noise',
   'denoise',
   'detexture',
+  'dither',
   'filter',
   'gaussian',
   'guided',

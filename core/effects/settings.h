@@ -14,6 +14,7 @@ typedef struct {
   double contrast, saturation, adaptation_time;
   double lambda;
   gboolean fill_holes;
+  gboolean dither;
 } SwfSettings;
 
 typedef struct {
@@ -56,6 +57,9 @@ extern const char *const swf_kernel_names[], *const swf_window_names[],
 #define SWF_ITERATIONS_OPTION(value) \
   SWF_INTEGER_OPTION ( \
       iterations, "iterations", "How many times the filter is applied", 1, 32, value)
+#define SWF_DITHER_OPTION \
+  SWF_BOOLEAN_OPTION ( \
+      dither, "dither", "Dither 8-bit output, so that smooth gradients show no bands", TRUE)
 #define SWF_THREADS_OPTION \
   SWF_INTEGER_OPTION (n_threads, "n-threads", \
       "The most threads to use (0 = one for each processor)", 0, G_MAXINT, 0)
