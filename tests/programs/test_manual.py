@@ -59,11 +59,11 @@ class Manual(ProgramTest):
 
     def test_every_element_has_a_launch_line_on_its_page_and_in_its_source(self):
         for name in property_tables.element_names():
-            for path in (property_tables.PAGES / f"{name}.md", ROOT / f"gst/gst{name}.c"):
+            for path in (property_tables.PAGES / f"{name}.md", ROOT / f"gst/elements/gst{name}.c"):
                 self.assertIn(name, " ".join(launch_lines(path)), path)
 
     def test_launch_lines_run_to_their_end(self):
-        lines = {line for path in [*PAGES, *ROOT.glob("gst/*.c")] for line in launch_lines(path)}
+        lines = {line for path in [*PAGES, *ROOT.glob("gst/**/*.c")] for line in launch_lines(path)}
         for line in sorted(lines):
             with self.subTest(line):
                 for pattern, stand_in in STAND_INS:
