@@ -12,6 +12,8 @@ pipeline_packages=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plu
 # shellcheck disable=SC2034
 decoder_packages=(gstreamer1.0-libav gstreamer1.0-plugins-bad)
 # shellcheck disable=SC2034
+pipewire_packages=(dbus-daemon dbus-bin pipewire wireplumber gstreamer1.0-pipewire)
+# shellcheck disable=SC2034
 benchmark_packages=(g++ libopencv-dev libavfilter-dev)
 
 fail() {
