@@ -159,17 +159,10 @@ find_mismatch (const SwfEffect *effect, const SwfTask *task)
 static gboolean
 check_task (const SwfEffect *effect, const SwfTask *task, GError **error)
 {
-  const SwfImage *in = task->in, *second = task->second;
   const char *mismatch = find_mismatch (effect, task);
 
   if (mismatch) {
     g_set_error (error, SWF_ERROR, SWF_ERROR_PICTURE, "%s: %s", effect->name, mismatch);
-    return FALSE;
-  }
-  if (second && (second->width != in->width || second->height != in->height)) {
-    g_set_error (error, SWF_ERROR, SWF_ERROR_PICTURE,
-        "%s: the second picture is %dx%d but the input is %dx%d", effect->name, second->width,
-        second->height, in->width, in->height);
     return FALSE;
   }
   return TRUE;

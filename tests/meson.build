@@ -27,6 +27,7 @@ core_tests = [
   'motion',
   'mutual',
   'regions',
+  'scale',
   'tonemap-color',
   'tonemap-scenes',
 ]

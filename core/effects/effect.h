@@ -7,7 +7,7 @@
 /* One progressive picture to filter: a frame, a field, or a part of one. */
 typedef struct {
   const SwfImage *in, *out;
-  const SwfImage *second; /* the size of `in`, in any format; or NULL */
+  const SwfImage *second; /* of any size and format; or NULL */
   SwfSettings *settings; /* an effect writes only its measurements */
   SwfTeam *team;
 } SwfTask;

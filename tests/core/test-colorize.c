@@ -256,6 +256,22 @@ a_copy_marks_where_it_clearly_differs (void)
 }
 
 static void
+marks_of_another_size_are_stretched_over_the_frame (void)
+{
+  static const int sizes[][2] = { { 16, 8 }, { 50, 45 }, { 320, 160 } };
+  g_autoptr (TestPicture) in = halves_new ("GRAY8");
+
+  for (gsize i = 0; i < G_N_ELEMENTS (sizes); i++) {
+    int width = sizes[i][0], height = sizes[i][1];
+    g_autoptr (TestPicture) layer = strokes_layer_new (width, height);
+
+    strokes_paint (layer, width / 4, height / 4, 1, height / 2, red);
+    strokes_paint (layer, width * 3 / 4, height / 4, 1, height / 2, blue);
+    assert_colors_halves (in, layer, red, blue);
+  }
+}
+
+static void
 a_stroke_in_rgb_comes_out_as_it_was_painted (void)
 {
   static const double paint[3] = { 160, 72, 62 }; /* of luma 90 */
@@ -346,6 +362,8 @@ main (int argc, char **argv)
       a_layer_marks_where_it_is_not_transparent);
   g_test_add_func (
       "/colorize/a-copy-marks-where-it-clearly-differs", a_copy_marks_where_it_clearly_differs);
+  g_test_add_func ("/colorize/marks-of-another-size-are-stretched-over-the-frame",
+      marks_of_another_size_are_stretched_over_the_frame);
   g_test_add_func ("/colorize/a-stroke-in-rgb-comes-out-as-it-was-painted",
       a_stroke_in_rgb_comes_out_as_it_was_painted);
   g_test_add_func ("/colorize/luma-and-alpha-are-unchanged", luma_and_alpha_are_unchanged);

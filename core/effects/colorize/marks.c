@@ -2,6 +2,7 @@
 
 #include "effects/colorize/color.h"
 #include "engine/rows.h"
+#include "engine/scale.h"
 
 #include <math.h>
 
@@ -164,18 +165,111 @@ start_from_mean (const SwfGrid *grid)
   return n_marks > 0;
 }
 
-gboolean
-swf_marks_read (const SwfGrid *grid, const SwfImage *marks, const SwfImage *in, const SwfImage *out,
-    SwfTeam *team, gboolean *found, GError **error)
+static void
+load_luma (gpointer data, int y, gpointer scratch)
 {
-  Reading reading = { grid, marks, in, out, find_min_alpha (marks) };
-  SwfRows rows = { find_paint, &reading, grid->height, 1, (gsize) grid->width * grid->height * 16,
+  const Reading *reading = data;
+
+  swf_color_read_luma (
+      reading->in, reading->out, y, reading->grid->luma + y * reading->grid->stride, scratch);
+}
+
+/* The grid, the marks and the frame have one size. */
+static gboolean
+find_marks (Reading *reading, SwfTeam *team, GError **error)
+{
+  const SwfGrid *grid = reading->grid;
+  SwfRows rows = { find_paint, reading, grid->height, 1, (gsize) grid->width * grid->height * 16,
     4 * sizeof (float) * grid->width };
 
   if (!swf_rows_run (team, &rows, error))
     return FALSE;
   rows.func = trim_rims;
-  if (reading.min_alpha == 0 && !swf_rows_run (team, &rows, error))
+  return reading->min_alpha > 0 || swf_rows_run (team, &rows, error);
+}
+
+/* The pixels of `n_from` whose centres lie in pixel i of `n_to`, or else the nearest one. */
+static SwfBand
+footprint (int i, int n_to, int n_from)
+{
+  int first = (2 * i * n_from + n_to - 1) / (2 * n_to);
+  int end = (2 * (i + 1) * n_from + n_to - 1) / (2 * n_to);
+  int nearest = (2 * i + 1) * n_from / (2 * n_to);
+
+  return first < end ? (SwfBand){ first, end } : (SwfBand){ nearest, nearest + 1 };
+}
+
+/* A pixel is marked if any part of it is, so that thin strokes survive shrinking. */
+static void
+place_row (gpointer data, int y, gpointer scratch)
+{
+  const SwfGrid *from = data, *to = from + 1;
+  SwfBand rows = footprint (y, to->height, from->height);
+
+  for (int x = 0; x < to->width; x++) {
+    SwfBand columns = footprint (x, to->width, from->width);
+    float n = 0, sums[2] = { 0, 0 };
+
+    for (int j = rows.top; j < rows.bottom; j++)
+      for (int i = j * from->stride + columns.top; i < j * from->stride + columns.bottom; i++) {
+        n += from->given[i];
+        sums[0] += from->given[i] * from->chroma[0][i];
+        sums[1] += from->given[i] * from->chroma[1][i];
+      }
+    to->given[y * to->stride + x] = n > 0;
+    for (int c = 0; c < 2; c++)
+      to->chroma[c][y * to->stride + x] = sums[c] / MAX (n, 1);
+  }
+}
+
+static gsize
+lay_out (SwfGrid *grid, gpointer base)
+{
+  SwfArena arena = { base, 0 };
+
+  grid->luma = swf_grid_take_plane (grid, &arena);
+  grid->given = swf_grid_take_plane (grid, &arena);
+  grid->chroma[0] = swf_grid_take_plane (grid, &arena);
+  grid->chroma[1] = swf_grid_take_plane (grid, &arena);
+  return arena.used;
+}
+
+/* Scaling would blend strokes with their ground, so they are found at their own size. */
+static gboolean
+find_marks_of_another_size (Reading reading, SwfTeam *team, GError **error)
+{
+  int width = reading.marks->width, height = reading.marks->height;
+  SwfGrid grids[2] = { { width, height, swf_grid_stride (width) }, *reading.grid };
+  gsize cost = (gsize) width * height;
+  SwfMemory memory = { 0 };
+  SwfScaled frame = { 0 };
+  gboolean done = swf_memory_reserve (&memory, lay_out (grids, NULL), error) &&
+      swf_scale (&frame, team, reading.in, width, height, error);
+
+  lay_out (grids, memory.data);
+  reading.grid = grids;
+  reading.in = &frame.image;
+  done = done &&
+      swf_rows_run (team,
+          &(SwfRows){ load_luma, &reading, height, 1, cost, 2 * sizeof (float) * width }, error);
+  if (done)
+    swf_grid_repeat_edges (grids, grids->luma);
+  done = done && find_marks (&reading, team, error) &&
+      swf_rows_run (team, &(SwfRows){ place_row, grids, grids[1].height, 1, cost, 0 }, error);
+  swf_memory_clear (&memory);
+  swf_scaled_clear (&frame);
+  return done;
+}
+
+gboolean
+swf_marks_read (const SwfGrid *grid, const SwfImage *marks, const SwfImage *in, const SwfImage *out,
+    SwfTeam *team, gboolean *found, GError **error)
+{
+  Reading reading = { grid, marks, in, out, find_min_alpha (marks) };
+
+  if (marks->width == grid->width && marks->height == grid->height
+          ? !find_marks (&reading, team, error)
+          : !find_marks_of_another_size (reading, team, error))
     return FALSE;
   *found = start_from_mean (grid);
   return TRUE;

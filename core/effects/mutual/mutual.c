@@ -3,6 +3,7 @@
 #include "effects/effect.h"
 #include "effects/mutual/holes.h"
 #include "effects/mutual/levels.h"
+#include "engine/scale.h"
 
 /* The side window closest to a noisy pixel keeps much of its noise. So the picture also guides
  * itself in a small centred window, before the iterations and after them. Epsilon follows the
@@ -18,6 +19,7 @@ typedef struct {
   SwfPlanes picture, next_picture, other, next_other;
   SwfPlanes picture_luma, small_other;
   SwfMemory hole_paths;
+  SwfScaled guide;
 } Mutual;
 
 static gboolean
@@ -99,9 +101,8 @@ fill_holes (Mutual *self, const SwfTask *task, float input_noise, GError **error
 }
 
 static gboolean
-filter_mutually (gpointer state, const SwfTask *task, GError **error)
+filter_aligned (Mutual *self, const SwfTask *task, GError **error)
 {
-  Mutual *self = state;
   SwfTeam *team = task->team;
   const SwfImage *second = task->second;
   gboolean has_holes = task->settings->fill_holes;
@@ -120,6 +121,21 @@ filter_mutually (gpointer state, const SwfTask *task, GError **error)
       swf_planes_export (&self->picture, team, 1 / gain, task->in, task->out, error);
 }
 
+static gboolean
+filter_mutually (gpointer state, const SwfTask *task, GError **error)
+{
+  Mutual *self = state;
+  const SwfImage *in = task->in, *second = task->second;
+  SwfTask aligned = *task;
+
+  if (second && (second->width != in->width || second->height != in->height)) {
+    if (!swf_scale (&self->guide, task->team, second, in->width, in->height, error))
+      return FALSE;
+    aligned.second = &self->guide.image;
+  }
+  return filter_aligned (self, &aligned, error);
+}
+
 static void
 clear (gpointer state)
 {
@@ -132,6 +148,7 @@ clear (gpointer state)
   swf_planes_clear (&self->picture_luma);
   swf_planes_clear (&self->small_other);
   swf_memory_clear (&self->hole_paths);
+  swf_scaled_clear (&self->guide);
 }
 
 const SwfEffect swf_mutual_effect = {
