@@ -67,7 +67,12 @@ typedef struct {
   double system_gamma;
   /* CIE 1931 x and y. All zero means BT.709. */
   double red[2], green[2], blue[2], white[2];
-  gpointer reserved[4];
+  G_GNUC_EXTENSION union {
+    gpointer reserved[4];
+    /* For an input: the most light that any pixel is said to have, as by HDR10's MaxCLL, where 1 is
+     * the white of paper. It comes out as white. 0 means the end of the curve. */
+    float peak;
+  };
 } SwfColor;
 
 /* A view of memory that the caller owns. Start from zero, which is the default of every field. */

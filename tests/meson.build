@@ -29,6 +29,7 @@ core_tests = [
   'regions',
   'scale',
   'tonemap-color',
+  'tonemap-highlights',
   'tonemap-scenes',
 ]
 check_tests = [

@@ -1,11 +1,17 @@
 #include "gstswftonemapcolor.h"
 
 /* By ITU-R BT.2408, the white of paper is 203 cd/m² of PQ's 10000, and 75% of HLG's signal. */
-#define PQ_WHITE (203.0 / 10000)
+#define PAPER_WHITE 203.0
+#define PQ_WHITE (PAPER_WHITE / 10000)
 #define HLG_WHITE_SIGNAL 0.75
 /* That of ITU-R BT.2100 for a display of 1000 cd/m². GStreamer's HLG curve stops at the light of
  * the scene. */
 #define HLG_SYSTEM_GAMMA 1.2
+/* In cd/m², the white of an SDR monitor. Lower peaks are stated in the wrong unit, or not at all.
+ */
+#define LEAST_PEAK 100
+/* GstVideoMasteringDisplayInfo counts in these parts of 1 cd/m². */
+#define MASTERING_UNITS 10000.0
 
 /* What is not stated is unknown. GstVideoInfo would drop a transfer function along with a matrix
  * that does not suit the format. */
@@ -82,6 +88,22 @@ color_of_primaries (GstVideoColorPrimaries primaries)
     .white = { is_xyz ? 1.0 / 3 : info->Wx, is_xyz ? 1.0 / 3 : info->Wy } };
 }
 
+/* In cd/m²: MaxCLL, or else the peak of the mastering display, or else 0. */
+static double
+stated_peak (const GstCaps *caps)
+{
+  GstVideoContentLightLevel content;
+  GstVideoMasteringDisplayInfo display;
+
+  if (gst_video_content_light_level_from_caps (&content, caps) &&
+      content.max_content_light_level >= LEAST_PEAK)
+    return content.max_content_light_level;
+  if (gst_video_mastering_display_info_from_caps (&display, caps) &&
+      display.max_display_mastering_luminance >= LEAST_PEAK * MASTERING_UNITS)
+    return display.max_display_mastering_luminance / MASTERING_UNITS;
+  return 0;
+}
+
 void
 gst_swf_color_init (GstSwfColor *color, const GstCaps *caps, const GstVideoInfo *info)
 {
@@ -103,6 +125,9 @@ gst_swf_color_init (GstSwfColor *color, const GstCaps *caps, const GstVideoInfo 
   color->color = color_of_primaries (taken->primaries);
   if (has_own_curve (taken->transfer))
     make_curve (color, taken->transfer);
+  /* PQ alone stands for absolute light. */
+  if (taken->transfer == GST_VIDEO_TRANSFER_SMPTE2084)
+    color->color.peak = (float) (stated_peak (caps) / PAPER_WHITE);
 }
 
 void

@@ -130,6 +130,32 @@ GST_START_TEST (primaries_and_matrix_come_from_the_caps)
 }
 GST_END_TEST;
 
+/* A grey of 600 cd/m² is white if the caps say that nothing is brighter. */
+GST_START_TEST (light_levels_come_from_the_caps)
+{
+#define DISPLAY ", mastering-display-info=(string)35400:14600:8500:39850:6550:2300:15635:16450:"
+  static const struct {
+    const char *fields;
+    int luma;
+  } cases[] = {
+    { "", 210 },
+    { ", content-light-level=(string)600:200", 234 },
+    { DISPLAY "6000000:1", 234 },
+    { DISPLAY "6000000:1, content-light-level=(string)0:0", 234 },
+    { DISPLAY "100000000:1, content-light-level=(string)600:200", 234 },
+    /* Some phones state this level in the wrong unit. */
+    { DISPLAY "600:1", 210 },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *in =
+        g_strconcat ("format=I420_10LE, colorimetry=bt2100-pq", cases[i].fields, NULL);
+
+    assert_maps (in, (int[]){ 674, 512, 512 }, "format=I420", (int[]){ cases[i].luma, 128, 128 });
+  }
+}
+GST_END_TEST;
+
 GST_START_TEST (padding_does_not_become_alpha)
 {
   assert_maps ("format=BGRx", (int[]){ 90, 80, 70 }, "format=RGBA", (int[]){ 90, 80, 70, 255 });
@@ -183,6 +209,7 @@ tonemap_suite (void)
   tcase_add_test (tcase, hdr_never_comes_out);
   tcase_add_test (tcase, every_curve_gives_the_same_grey);
   tcase_add_test (tcase, primaries_and_matrix_come_from_the_caps);
+  tcase_add_test (tcase, light_levels_come_from_the_caps);
   tcase_add_test (tcase, padding_does_not_become_alpha);
   tcase_add_loop_test (tcase, metas_of_the_old_color_are_dropped, 0, 2);
   tcase_add_test (tcase, the_paper_preset_loads);

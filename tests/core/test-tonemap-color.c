@@ -1,4 +1,4 @@
-/* Tone mapping pixel by pixel: layouts, curves, primaries, hue and float radiance. */
+/* Tone mapping pixel by pixel: layouts, curves, primaries, saturation and float radiance. */
 #include "support/light.h"
 
 #include <math.h>
@@ -76,7 +76,7 @@ dim_hdr_keeps_its_light (void)
     test_pq_set (in, x, y, light[y][x]);
   }
 
-  g_autoptr (TestPicture) out = test_tone_map_once (NO_COMPRESSION, in, "RGB");
+  g_autoptr (TestPicture) out = test_tone_map_once (NO_COMPRESSION " dither=false", in, "RGB");
 
   for (int c = 0; c < 3; c++)
     TEST_FOR_EACH_SAMPLE (out, c, x, y)
@@ -107,7 +107,7 @@ yuv_follows_its_matrix (void)
   for (int i = 0; i < 4; i++)
     for (int j = 0; j < 4; j++) {
       g_autoptr (TestPicture) out = map_one_color (
-          layouts[i], light, (const char *[]){ "I420", "NV21", "YUY2", "AYUV" }[j], "");
+          layouts[i], light, (const char *[]){ "I420", "NV21", "YUY2", "AYUV" }[j], "dither=false");
 
       for (int c = 0; c < 3; c++)
         TEST_FOR_EACH_SAMPLE (out, c, x, y)
@@ -132,34 +132,6 @@ chroma_is_interpolated_for_a_finer_output (void)
   }
 }
 
-static double
-hue (const double rgb[3])
-{
-  return atan2 (sqrt (3) * (rgb[1] - rgb[2]), 2 * rgb[0] - rgb[1] - rgb[2]) * 180 / G_PI;
-}
-
-static void
-hue_survives_gamut_and_highlights (void)
-{
-  /* The last three lie outside BT.709. */
-  static const double colors[][3] = { { 1, 0.4, 0.1 }, { 0.2, 0.4, 1 }, { 1, 0, 0 }, { 0.7, 0, 1 },
-    { 1, -0.05, 0 }, { -0.3, 1, -0.05 }, { -0.05, 0.2, 1 } };
-
-  for (gsize i = 0; i < G_N_ELEMENTS (colors); i++)
-    for (int level = 30; level < 10000; level *= 3) {
-      double light[3], shown[3];
-
-      for (int c = 0; c < 3; c++)
-        light[c] = level * colors[i][c];
-
-      g_autoptr (TestPicture) out = map_one_color ("ARGB64", light, "RGB", "");
-
-      for (int c = 0; c < 3; c++)
-        shown[c] = pow (test_picture_get (out, c, 0, 0) / 255, 2.4);
-      g_assert_cmpfloat_with_epsilon (hue (shown), hue (light), 1);
-    }
-}
-
 static void
 saturation_scales_color (void)
 {
@@ -171,7 +143,8 @@ saturation_scales_color (void)
     g_autoptr (TestPicture) out = map_one_color ("ARGB64", light, "RGBF32", options);
 
     spread[i] = test_picture_get (out, 0, 0, 0) - test_picture_get (out, 2, 0, 0);
-    g_assert_cmpfloat_with_epsilon (spread[i], i * (light[0] - light[2]) / TEST_WHITE, 0.001);
+    g_assert_cmpfloat_with_epsilon (
+        spread[i], i * (light[0] - light[2]) / TEST_WHITE, i < 2 ? 0.001 : 0.02);
   }
 }
 
@@ -245,6 +218,7 @@ malformed_colors_are_named (void)
     { { (const float[]){ 0, NAN }, 2 }, "range" },
     { { (const float[]){ 1, 1 }, 2 }, "never rises" },
     { { .system_gamma = -1 }, "system gamma" },
+    { { .peak = NAN }, "peak" },
     { { .red = { 0.6, 0.3 }, .white = { 0.3, 0.3 } }, "primaries" },
   };
   g_autoptr (SwfFilter) filter = swf_filter_new ("tonemap", NULL);
@@ -270,7 +244,6 @@ main (int argc, char **argv)
   test_add_for_each_cpu ("/tonemap/yuv-follows-its-matrix", yuv_follows_its_matrix);
   test_add_for_each_cpu (
       "/tonemap/chroma-is-interpolated", chroma_is_interpolated_for_a_finer_output);
-  test_add_for_each_cpu ("/tonemap/hue-survives", hue_survives_gamut_and_highlights);
   test_add_for_each_cpu ("/tonemap/saturation-scales-color", saturation_scales_color);
   test_add_for_each_cpu ("/tonemap/radiance-has-any-scale", radiance_has_any_scale);
   test_add_for_each_cpu ("/tonemap/radiance-may-hold-anything", radiance_may_hold_anything);

@@ -46,7 +46,8 @@ overshoot_at (const char *options, int left, int top)
 
   test_pq_fill (in, left, top, WIDTH - left, HEIGHT - top, 2000);
 
-  g_autoptr (TestPicture) out = test_tone_map_once (options, in, "GRAY8");
+  g_autofree char *undithered = g_strconcat (options, " dither=false", NULL);
+  g_autoptr (TestPicture) out = test_tone_map_once (undithered, in, "GRAY8");
   double room = luma (out, 0, 0), window = luma (out, WIDTH - 1, HEIGHT - 1);
 
   g_assert_cmpfloat (room, >, 45);
@@ -143,7 +144,7 @@ a_ramp_keeps_rising (void)
   TEST_FOR_EACH_SAMPLE (in, 0, x, y)
     test_picture_set (in, 0, x, y, x * 65.6);
 
-  g_autoptr (TestPicture) out = test_tone_map_once ("", in, "GRAY8");
+  g_autoptr (TestPicture) out = test_tone_map_once ("dither=false", in, "GRAY8");
 
   g_assert_cmpfloat (luma (out, 0, 0), ==, 0);
   g_assert_cmpfloat (luma (out, 999, 0), >=, 254);
@@ -161,7 +162,7 @@ flat_frames_keep_their_order (void)
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_autoptr (TestPicture) in = step_new (cases[i].light, cases[i].light);
-    g_autoptr (TestPicture) out = test_tone_map_once ("", in, "GRAY8");
+    g_autoptr (TestPicture) out = test_tone_map_once ("dither=false", in, "GRAY8");
 
     g_assert_cmpfloat (luma (out, 0, 0), >=, cases[i].least);
     g_assert_cmpfloat (luma (out, 0, 0), <=, cases[i].most);
@@ -195,8 +196,8 @@ letterbox_bars_count_for_nothing (void)
   test_pq_fill (boxed, 0, 0, WIDTH, 8, 0);
   test_pq_fill (boxed, 0, HEIGHT - 8, WIDTH, 8, 0);
 
-  g_autoptr (TestPicture) expected = test_tone_map_once ("", plain, "GRAY8");
-  g_autoptr (TestPicture) out = test_tone_map_once ("", boxed, "GRAY8");
+  g_autoptr (TestPicture) expected = test_tone_map_once ("dither=false", plain, "GRAY8");
+  g_autoptr (TestPicture) out = test_tone_map_once ("dither=false", boxed, "GRAY8");
 
   TEST_FOR_EACH_SAMPLE (out, 0, x, y)
     g_assert_cmpfloat (luma (out, x, y), ==, y < 8 || y >= HEIGHT - 8 ? 0 : luma (expected, x, y));

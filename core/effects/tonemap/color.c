@@ -119,6 +119,8 @@ find_fault (const SwfImage *image)
     return "kr and kb must not be negative, and must sum to less than 1";
   if (!(color->system_gamma >= 0 && color->system_gamma <= MOST_SYSTEM_GAMMA))
     return "the system gamma must be 0 to " G_STRINGIFY (MOST_SYSTEM_GAMMA);
+  if (!(color->peak >= 0))
+    return "the peak must be 0 or more";
   for (int i = 0; i < 3; i++)
     for (int j = 0; j < 3; j++)
       if (!(fabs (from_xyz.at[i][j]) < MOST_LIGHT))
@@ -242,6 +244,21 @@ describe_input (SwfToneColor *color, const SwfImage *in)
     swf_spline_fit (&color->system_gain, system_gain_at, given);
     color->peak = powf (color->peak, (float) given->system_gamma);
   }
+  color->stated_peak =
+      given->peak > 0 && !color->is_radiance ? MIN (given->peak, color->peak) : color->peak;
+}
+
+static void
+describe_cones (SwfToneColor *color, const SwfColor *out)
+{
+  /* The first matrix of Ottosson's Oklab. */
+  static const Matrix from_xyz = { { { 0.8189330101, 0.3618667424, -0.1288597137 },
+      { 0.0329845436, 0.9293118715, 0.0361456387 }, { 0.0482003018, 0.2643662691, 0.633851707 } } };
+  /* White gives exactly (1, 1, 1). */
+  Matrix to_cones = multiply (invert (balance (invert (from_xyz), bt709.white)), rgb_to_xyz (out));
+
+  set_factors (&color->to_cones, to_cones, 1);
+  set_factors (&color->from_cones, invert (to_cones), 1);
 }
 
 static void
@@ -288,6 +305,7 @@ swf_tone_color_init (SwfToneColor *color, const SwfImage *in, const SwfImage *ou
   *color = (SwfToneColor){ 0 };
   describe_input (color, in);
   describe_output (color, out);
+  describe_cones (color, color_of (out));
   describe_primaries (color, color_of (in), color_of (out));
   color->same_color = color->same_primaries && in->model == out->model && !is_float (in) &&
       !is_float (out) && same_curve (color_of (in), color_of (out));

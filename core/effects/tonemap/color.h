@@ -24,6 +24,7 @@ typedef struct {
   gboolean has_system_gamma;
   SwfSpline system_gain; /* by the scene's stops above black */
   float peak; /* the most light that the input can hold */
+  float stated_peak; /* the most that it is said to hold, which is no more than that */
   float in_weights[3]; /* of R, G and B in luminance */
 
   gboolean same_primaries;
@@ -32,6 +33,7 @@ typedef struct {
   gboolean same_color;
 
   float out_weights[3];
+  SwfAffine to_cones, from_cones; /* between the output's RGB and Oklab's cone responses */
   gboolean linear_out; /* float, with no curve */
   SwfSpline encode;
   SwfAffine to_samples; /* from R′G′B′ */

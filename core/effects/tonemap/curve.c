@@ -16,6 +16,10 @@
 /* How much of the bright end's rise above white is kept, and the slope for all beyond it. */
 #define BRIGHT_END_SLOPE 0.1
 #define HIGHLIGHT_SLOPE 0.4
+/* The base is eased toward white from this light on, which is below the pixels' own knee. */
+#define BASE_KNEE 0.5
+/* The base counts as at least this many times dimmer than the peak. */
+#define LEAST_HEADROOM 1.05
 /* More lift than this would show little but noise, and turn night into day. */
 #define MOST_LIFT_STOPS 4
 /* The lift fades by this much for each stop below the dark end, so that black stays black. */
@@ -155,17 +159,49 @@ swf_tone_curve_adapt (
   }
 }
 
+/* Highlights are eased in two steps: the base by its gain, which costs no detail, and then each
+ * pixel by the shoulder. This is the factor on the base with which the two together follow one
+ * hyperbola from BASE_KNEE to white at `peak`. Such a hyperbola with knee k takes x to y, where
+ *   1 / (y - k) = 1 / (x - k) + 1 / (1 - k) - 1 / (peak - k). */
+static double
+ease_base (double light, double peak)
+{
+  const double k = SWF_TONE_KNEE;
+  double x = MIN (light, peak / LEAST_HEADROOM), headroom = peak / x;
+
+  if (peak <= 1 || x <= BASE_KNEE)
+    return 1;
+
+  double y = BASE_KNEE + 1 / (1 / (x - BASE_KNEE) + 1 / (1 - BASE_KNEE) - 1 / (peak - BASE_KNEE));
+
+  if (y <= k)
+    return y / x;
+
+  /* The shoulder takes z to y, with its peak at headroom × z. That is a quadratic in z. */
+  double a = 1 / (y - k) - 1 / (1 - k), b = a * k * (1 + headroom) + headroom - 1;
+
+  return (b + sqrt (b * b - 4 * a * a * headroom * k * k)) / (2 * a * headroom) / x;
+}
+
+typedef struct {
+  const SwfToneCurve *curve;
+  double peak;
+} EasedCurve;
+
 /* Splines are fitted at quarters of a stop, which are whole bins. */
 G_STATIC_ASSERT (SWF_BINS_PER_STOP % 4 == 0);
 
 static double
-factor_at (const void *curve, double stops)
+factor_at (const void *data, double stops)
 {
-  return exp2f (((const SwfToneCurve *) curve)->gain[(int) (stops * SWF_BINS_PER_STOP)]);
+  const EasedCurve *eased = data;
+  double gain = exp2f (eased->curve->gain[(int) (stops * SWF_BINS_PER_STOP)]);
+
+  return gain * ease_base (gain * exp2 (stops - SWF_TONE_WHITE_STOPS), gain * eased->peak);
 }
 
 void
-swf_tone_curve_to_spline (const SwfToneCurve *curve, SwfSpline *spline)
+swf_tone_curve_to_spline (const SwfToneCurve *curve, double peak, SwfSpline *spline)
 {
-  swf_spline_fit (spline, factor_at, curve);
+  swf_spline_fit (spline, factor_at, &(EasedCurve){ curve, peak });
 }

@@ -13,5 +13,5 @@ typedef struct {
  * light that the input can hold. */
 void swf_tone_curve_adapt (
     SwfToneCurve *curve, const SwfReading *reading, double contrast, double peak, double share);
-/* The factor on light, by stops above black. */
-void swf_tone_curve_to_spline (const SwfToneCurve *curve, SwfSpline *spline);
+/* The factor on light, by stops above black. `peak` is the light that the shoulder makes white. */
+void swf_tone_curve_to_spline (const SwfToneCurve *curve, double peak, SwfSpline *spline);

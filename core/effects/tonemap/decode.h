@@ -89,7 +89,7 @@ apply_system_gamma (Run *restrict run, const SwfToneColor *restrict color)
     Rgb light = load_rgb ((float *) run->light, i);
     VF32 gain = curve_at (run, &color->system_gain, run->gain, 0, i);
 
-    store_rgb (run->light, i, (Rgb){ light.r * gain, light.g * gain, light.b * gain });
+    store_rgb (run->light, i, scale (light, gain));
   }
 }
 

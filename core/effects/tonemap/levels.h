@@ -7,6 +7,9 @@
 
 #include "simd/spline.h"
 
+/* Light above this is eased toward white, pixel by pixel. */
+#define SWF_TONE_KNEE 0.75f
+
 enum {
   SWF_TONE_STOPS = SWF_SPLINE_PIECES,
   /* Black is then level 21 of SDR video, and 0.025 cd/m² of HDR video. */

@@ -86,6 +86,16 @@ swf_meter_read (SwfReading *reading, const SwfChannel *base)
   make_histogram (reading);
 }
 
+double
+swf_meter_brightest (const SwfReading *reading)
+{
+  int most = 0;
+
+  for (int i = 0; i < reading->n_spots; i++)
+    most = MAX (most, reading->levels[i]);
+  return exp2 ((double) most / SWF_TONE_LEVELS_PER_STOP - SWF_TONE_WHITE_STOPS);
+}
+
 gboolean
 swf_meter_is_cut (const SwfReading *before, const SwfReading *now)
 {

@@ -22,6 +22,8 @@ typedef struct {
 
 /* `base` is a plane of SWF_TONE_DEPTH. */
 void swf_meter_read (SwfReading *reading, const SwfChannel *base);
+/* The light of the brightest spot. */
+double swf_meter_brightest (const SwfReading *reading);
 /* Whether two readings are of different shots, or as good as. */
 gboolean swf_meter_is_cut (const SwfReading *before, const SwfReading *now);
 /* The stops by which float radiance must be raised for its typical light to be middle grey, or

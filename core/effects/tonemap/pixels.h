@@ -2,6 +2,7 @@
 #pragma once
 
 #include "effects/tonemap/color.h"
+#include "engine/dither.h"
 #include "simd/cpu.h"
 
 /* Bands start on a row of every channel. */
@@ -15,7 +16,9 @@ typedef struct {
   SwfChannel levels, base;
   int shrink; /* 1 if the planes hold every other pixel and row, and otherwise 0 */
   SwfSpline gain; /* multiplies light, by the stops of the base */
+  float peak; /* the light that the shoulder makes white */
   float saturation;
+  const SwfDither *dither; /* or NULL */
 } SwfToneJob;
 
 /* The functions are SwfBandFuncs whose data is a SwfToneJob. */

@@ -1,51 +1,6 @@
 /* Each step is a short loop over one run of pixels, so that its curve stays in registers. */
 #include "effects/tonemap/base.h"
-
-/* Light above this is eased toward white. */
-#define KNEE 0.5f
-/* How far the most compressed colours move toward white, which keeps lamps looking bright. */
-#define BLEACH 0.4f
-
-/* Moves each colour along the line to its own grey, which keeps hue and luminance: as far as
- * `saturation` says, but no further than the edge of the gamut. */
-V_INLINE void
-fit_gamut (Run *restrict run, const SwfToneColor *restrict color, float saturation)
-{
-  for (WHOLE_VECTORS (i, run->n)) {
-    Rgb light = transform (load_rgb ((float *) run->light, i), &color->to_primaries);
-    VF32 grey = v_max_f32 (weigh (light, color->out_weights, 0), v_splat_f32 (SWF_TONE_DIMMEST));
-    VF32 reach = grey - v_min_f32 (light.r, v_min_f32 (light.g, light.b));
-    VF32 factor = v_min_f32 (grey / v_max_f32 (reach, grey * 0.1f), v_splat_f32 (saturation));
-
-    store_rgb (run->light, i, scale_and_add (light, factor, grey - grey * factor));
-  }
-}
-
-/* What to multiply `light` by, so that it follows a hyperbola from the knee to white at `peak`.
- * With a peak of white or less, that is 1. */
-V_INLINE VF32
-shoulder (VF32 light, VF32 peak)
-{
-  VF32 top = v_max_f32 (peak, v_splat_f32 (1)), high = v_max_f32 (light, v_splat_f32 (KNEE));
-  VF32 over = high - KNEE, room = (top - KNEE) * (1 - KNEE), divisor = room + (top - 1) * over;
-
-  return (divisor * KNEE + over * room) / (divisor * high);
-}
-
-/* The brightest channel decides for all three, and white is added to all alike, so hue stays. */
-V_INLINE void
-apply_gain (Run *restrict run, float peak)
-{
-  for (WHOLE_VECTORS (i, run->n)) {
-    VF32 gain = v_load_f32 (run->gain + i);
-    Rgb light = load_rgb ((float *) run->light, i);
-    VF32 brightest = v_max_f32 (light.r, v_max_f32 (light.g, light.b));
-    VF32 kept = shoulder (brightest * gain, gain * peak), lost = 1 - kept;
-    VF32 factor = gain * kept, white = factor * lost * (lost * lost * BLEACH);
-
-    store_rgb (run->light, i, scale_and_add (light, factor - white, brightest * white));
-  }
-}
+#include "effects/tonemap/shoulder.h"
 
 /* Turns one channel of run->light into its signal. */
 V_INLINE void
@@ -118,13 +73,13 @@ render_row (Run *restrict run, const SwfToneJob *restrict job, int y, gboolean a
   if (!color->same_primaries || job->saturation != 1)
     fit_gamut (run, color, job->saturation);
 
-  apply_gain (run, color->peak);
+  apply_gain (run, color, job->peak);
   prefetch_image (run, job->out, y);
   if (job->out->n_channels == 1)
     encode_grey (run, color, excess);
   else
     encode_color (run, color, excess, add_chroma);
-  swf_write_f32 (&job->out->channels[0], run->x, y, run->n, run->results[0]);
+  write_samples (&job->out->channels[0], job->dither, run->x, y, run->n, run->results[0]);
 }
 
 static void
@@ -148,7 +103,7 @@ render_rows (Run *run, const SwfToneJob *job, SwfBand rows)
     for (int y = top; y < bottom; y++)
       render_row (run, job, y, y > top);
     for (int c = 1; c < job->out->n_channels; c++)
-      write_chroma (run, &channels[c], top >> halvings, run->results[c], bottom - top);
+      write_chroma (run, &channels[c], job->dither, top >> halvings, run->results[c], bottom - top);
   }
 }
 

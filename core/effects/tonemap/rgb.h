@@ -42,6 +42,45 @@ transform (Rgb rgb, const SwfAffine *affine)
     weigh (rgb, affine->factor[2], affine->offset[2]) };
 }
 
+V_INLINE VF32
+dot (Rgb rgb, const float weights[3])
+{
+  return rgb.r * weights[0] + rgb.g * weights[1] + rgb.b * weights[2];
+}
+
+/* transform (), for a matrix with no offsets. */
+V_INLINE Rgb
+multiply (Rgb rgb, const SwfAffine *matrix)
+{
+  return (Rgb){ dot (rgb, matrix->factor[0]), dot (rgb, matrix->factor[1]),
+    dot (rgb, matrix->factor[2]) };
+}
+
+V_INLINE VF32
+least_channel (Rgb rgb)
+{
+  return v_min_f32 (rgb.r, v_min_f32 (rgb.g, rgb.b));
+}
+
+V_INLINE VF32
+brightest_channel (Rgb rgb)
+{
+  return v_max_f32 (rgb.r, v_max_f32 (rgb.g, rgb.b));
+}
+
+V_INLINE Rgb
+select_rgb (VMask32 mask, Rgb yes, Rgb no)
+{
+  return (Rgb){ v_select_f32 (mask, yes.r, no.r), v_select_f32 (mask, yes.g, no.g),
+    v_select_f32 (mask, yes.b, no.b) };
+}
+
+V_INLINE Rgb
+scale (Rgb rgb, VF32 factor)
+{
+  return (Rgb){ rgb.r * factor, rgb.g * factor, rgb.b * factor };
+}
+
 V_INLINE Rgb
 scale_and_add (Rgb rgb, VF32 factor, VF32 grey)
 {

@@ -1,12 +1,16 @@
 /* A run of pixels as floats, and its way in from and out to any layout. For pixels_tmpl.c. */
 #pragma once
 
+#include "engine/dither.h"
 #include "engine/rows.h"
 #include "simd/vector.h"
 
 /* All the arrays of a run fit the first-level cache. It is a whole number of every step below. */
 #define RUN_LENGTH 512
 #define PREFETCH_ROWS 2
+/* The span of the dither, in levels. It is short of 1, so that black, white and the chroma of grey
+ * stay flat although the curves miss them by a few hundredths of a level. */
+#define DITHER_SPAN 0.9f
 
 /* Loops run on to a whole vector, over stale values, and chroma has a margin. */
 typedef float Floats[RUN_LENGTH + 4 * SWF_ALIGN / sizeof (float)];
@@ -161,9 +165,25 @@ read_run (Run *run, const SwfImage *in, const SwfImage *out, int y)
   prefetch_image (run, in, y);
 }
 
+/* Overwrites `samples`. `dither` may be NULL. R, G and B share thresholds, so grey stays grey. */
+static void
+write_samples (
+    const SwfChannel *channel, const SwfDither *dither, int x, int y, int n, float *samples)
+{
+  if (dither)
+    for (WHOLE_VECTORS (i, n)) {
+      VF32 threshold = v_to_f32 ((VI32) v_load_u16_as_u32 (swf_dither_at (dither, x + i, y)));
+
+      v_store_f32 (samples + i,
+          v_load_f32 (samples + i) + (threshold * (DITHER_SPAN / 0x10000) - DITHER_SPAN / 2));
+    }
+  swf_write_f32 (channel, x, y, n, samples);
+}
+
 /* Averages `sums`, which hold `n_rows` rows of pixels, down to one row of `channel`. */
 static void
-write_chroma (const Run *run, const SwfChannel *channel, int row, float *sums, int n_rows)
+write_chroma (const Run *run, const SwfChannel *channel, const SwfDither *dither, int row,
+    float *sums, int n_rows)
 {
   int n = run->n;
 
@@ -184,5 +204,5 @@ write_chroma (const Run *run, const SwfChannel *channel, int row, float *sums, i
   if (n_pixels > 1)
     for (WHOLE_VECTORS (i, n))
       v_store_f32 (sums + i, v_load_f32 (sums + i) * (1.0f / n_pixels));
-  swf_write_f32 (channel, run->x >> channel->x_subsampling, row, n, sums);
+  write_samples (channel, dither, run->x >> channel->x_subsampling, row, n, sums);
 }

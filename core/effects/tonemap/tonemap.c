@@ -11,6 +11,8 @@
 #define USUAL_DURATION (1.0 / 30)
 /* From this radius on, a window holds enough samples of a half-size plane. */
 #define SHRINK_RADIUS 8
+/* A base that outshines the stated peak by more than this is no coding error: the peak is wrong. */
+#define PEAK_TOLERANCE 1.2
 
 typedef struct {
   SwfMemory planes;
@@ -22,6 +24,8 @@ typedef struct {
   SwfToneCurve curve;
   double contrast; /* that the curve was made for */
   double exposure; /* of radiance, in stops */
+  float refuted_peak; /* a stated peak that the picture has exceeded, or 0 */
+  double distrust; /* how far the peak has moved from that one to the format's, from 0 to 1 */
 } ToneMapper;
 
 static gsize
@@ -93,6 +97,18 @@ share_to_adapt (const ToneMapper *mapper, const SwfTask *task)
   return -expm1 (-(duration > 0 ? duration : USUAL_DURATION) / settings->adaptation_time);
 }
 
+/* The stated peak holds until the picture exceeds it. The format's then takes over gradually. */
+static float
+adapt_peak (ToneMapper *mapper, const SwfReading *reading, double share)
+{
+  float stated = mapper->color.stated_peak;
+
+  if (swf_meter_brightest (reading) > PEAK_TOLERANCE * stated)
+    mapper->refuted_peak = stated;
+  mapper->distrust += share * ((mapper->refuted_peak == stated) - mapper->distrust);
+  return stated * powf (mapper->color.peak / stated, (float) mapper->distrust);
+}
+
 static gboolean
 adapt (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
 {
@@ -110,6 +126,7 @@ adapt (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
     if (mapper->color.is_radiance && !measure (mapper, task, job, error))
       return FALSE;
   }
+  job->peak = adapt_peak (mapper, now, share);
   /* A change of the option shows at once, as that of any other does. */
   if (task->settings->contrast != mapper->contrast)
     share = 1;
@@ -117,6 +134,14 @@ adapt (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
   mapper->has_history = TRUE;
   swf_tone_curve_adapt (&mapper->curve, now, mapper->contrast, mapper->color.peak, share);
   return TRUE;
+}
+
+/* Eight-bit SDR has no finer levels for dither to show. */
+static gboolean
+loses_levels (const SwfToneJob *job)
+{
+  return job->out->channels[0].depth == 8 &&
+      (job->in->channels[0].depth > 8 || job->color->peak > 1);
 }
 
 static gboolean
@@ -135,7 +160,9 @@ process (gpointer state, const SwfTask *task, GError **error)
   lay_out_planes (&job, mapper->planes.data);
   if (!adapt (mapper, task, &job, error))
     return FALSE;
-  swf_tone_curve_to_spline (&mapper->curve, &job.gain);
+  swf_tone_curve_to_spline (&mapper->curve, job.peak, &job.gain);
+  if (task->settings->dither && loses_levels (&job))
+    job.dither = swf_dither ();
   return run_bands (task, swf_tone_pixels ()->render_band, &job, task->in->height, error);
 }
 
@@ -152,6 +179,7 @@ forget (gpointer state)
 
   mapper->has_history = FALSE;
   mapper->exposure = 0;
+  mapper->refuted_peak = 0;
 }
 
 const SwfEffect swf_tonemap_effect = {
@@ -174,7 +202,7 @@ const SwfEffect swf_tonemap_effect = {
           "Time constant with which brightness follows the scene, in seconds (0 = each frame "
           "alone)",
           0, 3600, 1),
-      SWF_THREADS_OPTION, SWF_END_OF_OPTIONS },
+      SWF_THREADS_OPTION, SWF_DITHER_OPTION, SWF_END_OF_OPTIONS },
   .converts = TRUE,
   .state_size = sizeof (ToneMapper),
   .process = process,

@@ -1,0 +1,47 @@
+/* The shoulder, which eases light that is too bright for the output into its range. For *_tmpl.c
+ * files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+#pragma once
+
+#include "effects/tonemap/hue.h"
+
+/* A colour that loses more than this share of its light to the shoulder begins to pale. */
+#define BLEACH_FROM 0.1f
+/* How far the most compressed colours move toward white, which keeps lamps looking bright. */
+#define MOST_BLEACH 0.62f
+
+/* What to multiply `light` by, so that it follows a hyperbola from the knee to white at `peak`, and
+ * stays white beyond. Up to white, with a peak of white or less, that is 1. */
+V_INLINE VF32
+shoulder (VF32 light, VF32 peak)
+{
+  const float knee = SWF_TONE_KNEE;
+  VF32 high = v_max_f32 (light, v_splat_f32 (knee));
+  VF32 top = v_max_f32 (v_max_f32 (peak, v_splat_f32 (1)), high);
+  VF32 over = high - knee, room = (top - knee) * (1 - knee), divisor = room + (top - 1) * over;
+
+  return (divisor * knee + over * room) / (divisor * high);
+}
+
+/* Multiplies run->light by run->gain, within the range of the output. `peak` is the most light of
+ * the input. The brightest channel decides for all three, so hue stays. */
+V_INLINE void
+apply_gain (Run *restrict run, const SwfToneColor *restrict color, float peak)
+{
+  float *shares = run->spare[3];
+  Picked picked;
+
+  picked.n = 0;
+  for (WHOLE_VECTORS (i, run->n)) {
+    Rgb light = load_rgb ((float *) run->light, i);
+    VF32 gain = v_load_f32 (run->gain + i), zero = v_splat_f32 (0);
+    VF32 kept = shoulder (brightest_channel (light) * gain, gain * peak);
+    VF32 lost = v_max_f32 (1 - kept * (1 / (1 - BLEACH_FROM)), zero);
+
+    store_rgb (run->light, i, scale (light, gain * kept));
+    v_store_f32 (shares + i, lost * lost * MOST_BLEACH);
+    pick (&picked, i, v_less_f32 (zero, lost));
+  }
+  bleach (run, color, &picked, shares);
+}
