@@ -20,6 +20,7 @@ core_tests = [
   'denoise',
   'detexture',
   'dither',
+  'enhance',
   'filter',
   'gaussian',
   'guided',

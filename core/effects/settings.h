@@ -9,6 +9,7 @@ typedef struct {
   int kernel, window, selection, radius, iterations;
   double sigma_space, sigma_range, epsilon;
   double amount, threshold;
+  gboolean monotone;
   double sigma, strength, chroma_strength, noise_level;
   gboolean temporal, motion;
   double contrast, saturation, adaptation_time;

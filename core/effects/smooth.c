@@ -34,11 +34,21 @@ pass_from_settings (const SwfSettings *settings)
     .threshold = settings->threshold };
 }
 
+/* An iteration before the last. A monotone one must have an original, so it smooths by taking away
+ * all detail once. */
+static SwfPass
+earlier_pass (SwfPass pass, const SwfImage *from)
+{
+  pass.original = pass.monotone ? from : NULL;
+  pass.amount = -1;
+  pass.threshold = 0;
+  return pass;
+}
+
 /* Iterations alternate between the output and one more image, so that the last lands in the output.
- * `original` applies to the last alone. */
+ */
 static gboolean
-iterate (
-    Smoother *smoother, const SwfTask *task, SwfPass pass, const SwfImage *original, GError **error)
+iterate (Smoother *smoother, const SwfTask *task, SwfPass last, GError **error)
 {
   int iterations = task->settings->iterations;
   const SwfImage *from = task->in;
@@ -56,8 +66,8 @@ iterate (
   }
   for (int left = iterations - 1; left >= 0; left--) {
     const SwfImage *to = left % 2 ? &between : &out;
+    SwfPass pass = left ? earlier_pass (last, from) : last;
 
-    pass.original = left ? NULL : original;
     if (!swf_pass_run (&pass, task->team, from, to, error))
       return FALSE;
     from = to;
@@ -68,7 +78,7 @@ iterate (
 static gboolean
 smooth (gpointer state, const SwfTask *task, GError **error)
 {
-  return iterate (state, task, pass_from_settings (task->settings), NULL, error);
+  return iterate (state, task, pass_from_settings (task->settings), error);
 }
 
 static gboolean
@@ -77,7 +87,9 @@ enhance (gpointer state, const SwfTask *task, GError **error)
   SwfPass pass = pass_from_settings (task->settings);
 
   pass.keep_chroma = TRUE;
-  return iterate (state, task, pass, task->in, error);
+  pass.original = task->in;
+  pass.monotone = task->settings->monotone && pass.window == SWF_WINDOW_SIDE;
+  return iterate (state, task, pass, error);
 }
 
 static void
@@ -133,6 +145,9 @@ const SwfEffect swf_enhance_effect = {
       SWF_REAL_OPTION (amount, "amount", "How much of the detail is added again", 0, 100, 1),
       SWF_REAL_OPTION (threshold, "threshold",
           "Detail up to this size, in 8-bit levels, is not raised", 0, 255, 2),
+      SWF_BOOLEAN_OPTION (monotone, "monotone",
+          "Leave soft edges as they are; false gives the paper's formula, which doubles them",
+          TRUE),
       SWF_END_OF_OPTIONS },
   .state_size = sizeof (Smoother),
   .process = enhance,

@@ -23,6 +23,9 @@ typedef struct {
   const SwfChannel *original;
   float amount;
   float threshold; /* in this channel's levels */
+  /* For side windows with an original: no window is chosen, and each channel's result is its input
+   * plus the minmod of the corners' excess. See common/minmod.h. */
+  gboolean monotone;
 
   /* For the guided kernels: a guide for each channel, of its size and any integer depth. With NULL
    * the input guides itself. */

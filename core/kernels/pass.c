@@ -35,6 +35,7 @@ make_job (const SwfPass *pass, const SwfImage *in, const SwfImage *out, int firs
     .original = pass->original ? &pass->original->channels[first] : NULL,
     .amount = pass->amount,
     .threshold = pass->threshold * swf_channel_max (channel) / 255,
+    .monotone = pass->monotone,
     .guide = pass->guide ? &pass->guide->channels[first] : NULL,
     .lambda = pass->lambda,
   };

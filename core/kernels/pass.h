@@ -17,6 +17,7 @@ typedef struct {
   const SwfImage *original; /* if not NULL, enhance this image */
   float amount;
   float threshold; /* in 8-bit levels */
+  gboolean monotone;
 
   const SwfImage *guide; /* NULL, or a channel for each of the input's, and of its size */
   float lambda;

@@ -38,7 +38,11 @@ GST_START_TEST (the_papers_presets_have_the_papers_settings)
         "kernel=bilateral radius=10 iterations=5 sigma-space=10 sigma-range=0.3 epsilon=0.1 "
         "selection=per-channel" },
     { "swfenhance", "paper",
-        "radius=7 amount=5 threshold=0 sigma-range=0.3 epsilon=0.1 selection=per-channel" },
+        "kernel=bilateral radius=7 sigma-space=7 amount=5 threshold=0 sigma-range=0.3 epsilon=0.1 "
+        "selection=per-channel monotone=false" },
+    { "swfenhance", "paper-guided",
+        "kernel=guided radius=7 sigma-space=7 amount=5 threshold=0 sigma-range=0.3 epsilon=0.1 "
+        "selection=per-channel monotone=false" },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {

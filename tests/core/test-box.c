@@ -53,6 +53,8 @@ is_exact_where_the_lanes_are_fullest (void)
     test_picture_fill_random (in, rand);
     plain_check (&box, filter, in);
     plain_check (&box, enhancer, in);
+    swf_filter_set (enhancer, "monotone", FALSE, NULL);
+    plain_check (&box, enhancer, in);
   }
 }
 

@@ -47,8 +47,9 @@ smooth (const TestPicture *in, SwfKernel kernel, const char *options)
 static TestPicture *
 enhance (const TestPicture *in, SwfKernel kernel, const char *options, int amount)
 {
-  g_autoptr (SwfFilter) filter = test_filter_new (
-      "enhance", "kernel=%s %s amount=%d threshold=0", swf_kernel_names[kernel], options, amount);
+  g_autoptr (SwfFilter) filter =
+      test_filter_new ("enhance", "kernel=%s %s amount=%d threshold=0 monotone=false",
+          swf_kernel_names[kernel], options, amount);
 
   return test_filter_run (filter, in, NULL);
 }

@@ -113,7 +113,7 @@ enhancing_with_iterations_starts_from_the_input (void)
   g_autoptr (GRand) rand = test_rand_new ();
   g_autoptr (SwfFilter) smoother = test_filter_new ("smooth", "radius=2 iterations=3");
   g_autoptr (SwfFilter) enhancer =
-      test_filter_new ("enhance", "radius=2 iterations=3 amount=2 threshold=0");
+      test_filter_new ("enhance", "radius=2 iterations=3 amount=2 threshold=0 monotone=false");
 
   for (int round = 0; round < 12; round++) {
     g_autoptr (TestPicture) in =

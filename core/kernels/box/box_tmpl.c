@@ -153,7 +153,7 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
   const SwfKernelJob *job = box->job;
   int radius = job->radius_y, origin = band.top - radius - 1;
   gboolean writes_directly = width >= V_LANES32 && is_packed (box);
-  RowFunc filter_row = writes_directly ? packed[box->enhancement.enabled] : choose_row_func (box);
+  RowFunc filter_row = writes_directly ? packed[row_form (box)] : choose_row_func (box);
   Row row = { .width = width, .in_step = job->in->step, .out_step = job->out->step };
 
   for (int y = origin + 1; y < band.top + radius; y++)

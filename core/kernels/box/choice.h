@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/box/windows.h"
+#include "kernels/common/minmod.h"
 
 /* ---- One channel in 16-bit lanes, with equal radii */
 
@@ -44,6 +45,14 @@ box_choose_narrow (const VI16 excess[SWF_N_SIDES], BoxShape shape)
     v_select_i16 (
         side_wins, v_splat_i16 (shape.tall.inverse16), v_splat_i16 (shape.corner.inverse16)),
   };
+}
+
+/* Each box_minmod_* () stands in for its box_choose_* () in a monotone job. */
+V_INLINE BoxChoice16
+box_minmod_narrow (const VI16 excess[SWF_N_SIDES], BoxShape shape)
+{
+  return (BoxChoice16){ swf_minmod_i16 (excess), v_splat_i16 (shape.corner.count),
+    v_splat_i16 (shape.corner.inverse16) };
 }
 
 /* ---- Distances that fit 32 bits: of one channel, or of up to three whose excess fits 16 */
@@ -110,6 +119,14 @@ box_choose_wide (const VI32 excess[SWF_N_SIDES], BoxShape shape)
   return box_closest (all, shape);
 }
 
+V_INLINE BoxCandidate
+box_minmod_wide (const VI32 excess[SWF_N_SIDES], BoxShape shape)
+{
+  return (BoxCandidate){ .excess = { (VU32) swf_minmod_i32 (excess) },
+    .area = v_splat_u32 (shape.corner.count),
+    .inverse = (VU32) v_splat_f32 (shape.corner.inverse) };
+}
+
 /* `third` is NULL for two channels. Area and inverse stand in both halves of each lane. */
 V_INLINE BoxCandidate
 box_choose_pairs (const VI16 pairs[SWF_N_SIDES], const VI16 *third, BoxShape shape)
@@ -129,6 +146,15 @@ box_choose_pairs (const VI16 pairs[SWF_N_SIDES], const VI16 *third, BoxShape sha
     }
   }
   return box_closest (all, shape);
+}
+
+V_INLINE BoxCandidate
+box_minmod_pairs (const VI16 pairs[SWF_N_SIDES], const VI16 *third, BoxShape shape)
+{
+  return (BoxCandidate){ .excess = { (VU32) swf_minmod_i16 (pairs),
+                             (VU32) (third ? swf_minmod_i16 (third) : (VI16){ 0 }) },
+    .area = (VU32) v_splat_i16 (shape.corner.count),
+    .inverse = (VU32) v_splat_i16 (shape.corner.inverse16) };
 }
 
 /* The first two channels (0) or the third (1) of what box_choose_pairs () chose. */
@@ -224,4 +250,15 @@ box_choose_exactly (VI32 excess[3][SWF_N_SIDES], int n, BoxShape shape)
   }
   return box_closer_exactly (box_closer_exactly (of_two[0], of_two[1], n, TRUE),
       box_closer_exactly (of_two[2], of_two[3], n, shape.tall.count == shape.wide.count), n, FALSE);
+}
+
+V_INLINE BoxChoice32
+box_minmod_exactly (VI32 excess[3][SWF_N_SIDES], int n, BoxShape shape)
+{
+  BoxChoice32 choice = { .area = v_splat_i32 (shape.corner.count) };
+
+#pragma GCC unroll 3
+  for (int c = 0; c < n; c++)
+    choice.excess[c] = swf_minmod_i32 (excess[c]);
+  return choice;
 }

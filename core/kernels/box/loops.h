@@ -86,7 +86,8 @@ filter_narrow (Box box, Row row)
 
     prefetch (&row, x, 1);
     box_finish16 ((guint16 *) box.results[0] + x, box.enhancement, pixel,
-        box_choose_narrow (excess, box.shape));
+        box.enhancement.monotone ? box_minmod_narrow (excess, box.shape)
+                                 : box_choose_narrow (excess, box.shape));
   }
 }
 
@@ -97,13 +98,21 @@ filter_wide (Box box, Row row)
     guint32 *result = (guint32 *) box.results[0] + x;
     VI32 excess[SWF_N_SIDES];
     VU32 pixel = box_excess_wide (row.rows[0], x, box.shape, excess);
-    BoxCandidate best = box_choose_wide (excess, box.shape);
+    BoxCandidate best = box.enhancement.monotone ? box_minmod_wide (excess, box.shape)
+                                                 : box_choose_wide (excess, box.shape);
 
     prefetch (&row, x, 1);
     v_store_u32 (result,
         box_output32 (box.enhancement, v_load_u32 (result), pixel, (VI32) best.excess[0],
             (VI32) best.area, (VF32) best.inverse));
   }
+}
+
+V_INLINE BoxCandidate
+choose_pairs (const Box *box, const VI16 pairs[SWF_N_SIDES], const VI16 *third)
+{
+  return box->enhancement.monotone ? box_minmod_pairs (pairs, third, box->shape)
+                                   : box_choose_pairs (pairs, third, box->shape);
 }
 
 V_INLINE void
@@ -127,8 +136,8 @@ filter_paired (Box box, Row row, int n_channels)
     if (n_channels == 3)
       pixels[1] = box_excess_pairs (row.rows[1], x, box.shape, third);
     prefetch (&row, x, n_channels);
-    finish_pairs (&box, x, pixels,
-        box_choose_pairs (pairs, n_channels == 3 ? third : NULL, box.shape), n_channels);
+    finish_pairs (
+        &box, x, pixels, choose_pairs (&box, pairs, n_channels == 3 ? third : NULL), n_channels);
   }
 }
 
@@ -145,7 +154,7 @@ filter_packed (Box box, Row row)
     VI16 pairs[SWF_N_SIDES], third[SWF_N_SIDES];
     VU16 pair_pixel = box_excess_pairs (row.rows[0], x, box.shape, pairs);
     VU16 third_pixel = box_excess_pairs (row.rows[1], x, box.shape, third);
-    BoxCandidate best = box_choose_pairs (pairs, third, box.shape);
+    BoxCandidate best = choose_pairs (&box, pairs, third);
     VU32 source = v_load_u32 (row.source + 4 * x);
     VU32 pair_out = box_output16 (
         box.enhancement, source >> pair_bit & 0x00ff00ff, pair_pixel, box_half_choice (best, 0));
@@ -216,7 +225,10 @@ filter_wide_jointly (Box box, Row row, int n_channels)
     for (int c = 0; c < n_channels; c++)
       pixels[c] = box_excess_wide (row.rows[c], x, box.shape, excess[c]);
     prefetch (&row, x, n_channels);
-    if (!may_clip || !try_clipped (&box, x, pixels, excess, n_channels))
+    if (box.enhancement.monotone)
+      finish_exactly (
+          &box, x, pixels, box_minmod_exactly (excess, n_channels, box.shape), n_channels);
+    else if (!may_clip || !try_clipped (&box, x, pixels, excess, n_channels))
       finish_exactly (
           &box, x, pixels, box_choose_exactly (excess, n_channels, box.shape), n_channels);
   }
@@ -268,24 +280,33 @@ filter_tight_pairs (const Box *shared, const Row *shared_row)
 
 typedef void (*RowFunc) (const Box *box, const Row *row);
 
-/* Each loop is a function of its own, and so are its plain and its enhancing form. The registers
- * then go to the constants that it uses. */
-#define DEFINE_ROW_FUNCS(name, loop, ...) \
-  static void name##_plain (const Box *shared, const Row *row) \
+typedef enum { ROW_PLAIN, ROW_ENHANCING, ROW_MONOTONE, N_ROW_FORMS } RowForm;
+
+static RowForm
+row_form (const Box *box)
+{
+  return box->enhancement.monotone ? ROW_MONOTONE
+      : box->enhancement.enabled   ? ROW_ENHANCING
+                                   : ROW_PLAIN;
+}
+
+#define DEFINE_ROW_FUNC(name, form, loop, ...) \
+  static void name (const Box *shared, const Row *row) \
   { \
     Box box = *shared; \
 \
-    box.enhancement.enabled = FALSE; \
+    box.enhancement.enabled = (form) != ROW_PLAIN; \
+    box.enhancement.monotone = (form) == ROW_MONOTONE; \
     loop (box, __VA_ARGS__); \
-  } \
-  static void name##_enhancing (const Box *shared, const Row *row) \
-  { \
-    Box box = *shared; \
-\
-    box.enhancement.enabled = TRUE; \
-    loop (box, __VA_ARGS__); \
-  } \
-  static const RowFunc name[2] = { name##_plain, name##_enhancing }
+  }
+
+/* Each form of each loop is a function of its own. The registers then go to the constants that it
+ * uses, and the sums of windows that it ignores are left out. */
+#define DEFINE_ROW_FUNCS(name, ...) \
+  DEFINE_ROW_FUNC (name##_plain, ROW_PLAIN, __VA_ARGS__) \
+  DEFINE_ROW_FUNC (name##_enhancing, ROW_ENHANCING, __VA_ARGS__) \
+  DEFINE_ROW_FUNC (name##_monotone, ROW_MONOTONE, __VA_ARGS__) \
+  static const RowFunc name[N_ROW_FORMS] = { name##_plain, name##_enhancing, name##_monotone }
 
 DEFINE_ROW_FUNCS (centered, filter_centered, *row);
 DEFINE_ROW_FUNCS (narrow, filter_narrow, *row);
@@ -308,5 +329,5 @@ choose_row_func (const Box *box)
       ? centered
       : by_lanes_and_channels[box->lanes][box->job->n_channels - 1];
 
-  return box->is_tight ? filter_tight_pairs : funcs[box->enhancement.enabled];
+  return box->is_tight ? filter_tight_pairs : funcs[row_form (box)];
 }

@@ -6,7 +6,7 @@
 
 /* The job's enhancement, copied so that a row's loop can keep it in registers. */
 typedef struct {
-  gboolean enabled;
+  gboolean enabled, monotone;
   gboolean of_pixel; /* the original is the pixel that the windows' excess is counted from */
   float amount, threshold, max;
   /* The same for detail that is counted in parts of a level. */
@@ -18,8 +18,8 @@ typedef struct {
 V_INLINE BoxEnhancement
 box_enhancement (const SwfKernelJob *job, BoxShape *shape, gboolean in_16_bits)
 {
-  BoxEnhancement enhancement = { job->original != NULL, FALSE, job->amount, job->threshold,
-    swf_channel_max (job->in) };
+  BoxEnhancement enhancement = { job->original != NULL, job->monotone, FALSE, job->amount,
+    job->threshold, swf_channel_max (job->in) };
 
   if (!enhancement.enabled || !in_16_bits)
     return enhancement;

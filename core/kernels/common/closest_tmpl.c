@@ -1,6 +1,7 @@
 #include "kernels/common/closest.h"
 
 #include "kernels/common/choice.h"
+#include "kernels/common/minmod.h"
 #include "kernels/detail.h"
 
 /* Each leaves the chosen results of channel c in spare[c]. */
@@ -50,6 +51,36 @@ choose_floats (SwfCandidates candidates, int n, int n_channels, gboolean halves)
 }
 
 static void
+minmod_integers (SwfCandidates candidates, int n, int n_channels)
+{
+  for (int c = 0; c < n_channels; c++)
+    for (int x = 0; x < n; x += V_LANES16) {
+      VU16 pixel = v_load_u16 ((const gint16 *) candidates.pixels[c] + x);
+      VI16 excess[SWF_N_SIDES];
+
+#pragma GCC unroll 4
+      for (int side = SWF_NW; side <= SWF_SE; side++)
+        excess[side] =
+            (VI16) (v_load_u16 ((const gint16 *) candidates.results[c][side] + x) - pixel);
+      v_store_u16 ((gint16 *) candidates.spare[c] + x, pixel + (VU16) swf_minmod_i16 (excess));
+    }
+}
+
+static void
+minmod_floats (SwfCandidates candidates, int n, int n_channels)
+{
+  for (int c = 0; c < n_channels; c++)
+    for (int x = 0; x < n; x += V_LANES32) {
+      VF32 pixel = v_load_f32 ((const float *) candidates.pixels[c] + x), excess[SWF_N_SIDES];
+
+#pragma GCC unroll 4
+      for (int side = SWF_NW; side <= SWF_SE; side++)
+        excess[side] = v_load_f32 ((const float *) candidates.results[c][side] + x) - pixel;
+      v_store_f32 ((float *) candidates.spare[c] + x, pixel + swf_minmod_f32 (excess));
+    }
+}
+
+static void
 round_integers (guint16 *out, const gint16 *results, int fraction_bits, int n)
 {
   guint16 half = 1 << (fraction_bits - 1);
@@ -83,7 +114,9 @@ of_integers (const SwfKernelJob *job, const SwfCandidates *candidates, int x, in
   gboolean chooses = candidates->n_windows > 1;
   guint16 *samples = candidates->spare[job->n_channels];
 
-  if (chooses && job->n_channels == 1)
+  if (chooses && job->monotone)
+    minmod_integers (*candidates, n, job->n_channels);
+  else if (chooses && job->n_channels == 1)
     choose_integers (*candidates, n, 1);
   else if (chooses && job->n_channels == 2)
     choose_integers (*candidates, n, 2);
@@ -109,6 +142,8 @@ finish_floats (
 {
   if (candidates->n_windows == 1)
     memcpy (candidates->spare[0], candidates->results[0][0], n * sizeof (float));
+  else if (job->monotone)
+    minmod_floats (*candidates, n, job->n_channels);
   else if (job->n_channels == 1)
     choose_floats (*candidates, n, 1, FALSE);
   else if (job->n_channels == 2)

@@ -2,6 +2,7 @@
  * lower half and the whole. The left and right halves of those give the eight windows. */
 #include "kernels/common/choice.h"
 #include "kernels/common/closest.h"
+#include "kernels/common/minmod.h"
 #include "kernels/common/strips.h"
 #include "kernels/gaussian/taps.h"
 
@@ -107,14 +108,15 @@ filter_down (const Gaussian *self, guint8 *const *rows, int size, gboolean fixed
 }
 
 V_INLINE Samples
-closest_mean (const Samples means[SWF_N_SIDES], Samples pixel)
+closest_mean (const Samples means[SWF_N_SIDES], Samples pixel, gboolean monotone)
 {
   VI16 excess[SWF_N_SIDES];
 
 #pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++)
     excess[side] = (VI16) subtract (means[side], pixel).fixed;
-  return add (pixel, (Samples){ (VU16) swf_least_excess_i16 (excess) });
+  return add (pixel,
+      (Samples){ (VU16) (monotone ? swf_minmod_i16 (excess) : swf_least_excess_i16 (excess)) });
 }
 
 V_INLINE void
@@ -125,6 +127,7 @@ filter_across (const Gaussian *self, int c, int size, gboolean fixed, gboolean c
   const guint8 *pixels = self->candidates.pixels[c];
   const guint8 *columns[N_PARTS] = { self->columns[0], self->columns[1], self->columns[2] };
   SwfAhead ahead = self->ahead;
+  gboolean monotone = self->job->monotone;
 
   for (gssize x = 0; x < size; x += V_BYTES) {
     const guint8 *at[N_PARTS];
@@ -155,7 +158,7 @@ filter_across (const Gaussian *self, int c, int size, gboolean fixed, gboolean c
     };
 
     if (chooses) {
-      store (self->results[c][0] + x, closest_mean (means, load (pixels + x)), fixed);
+      store (self->results[c][0] + x, closest_mean (means, load (pixels + x), monotone), fixed);
     } else {
 #pragma GCC unroll 8
       for (int side = 0; side < SWF_N_SIDES; side++)

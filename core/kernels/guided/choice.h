@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/common/choice.h"
+#include "kernels/common/minmod.h"
 #include "kernels/guided/channel.h"
 
 /* What turns a sum of lines in fixed point into their mean. */
@@ -141,6 +142,20 @@ choose_sides (
     for (int c = 0; c < n_channels; c++)
       v_store_f32 (sources[c].results + x, v_load_f32 (sources[c].input + x) + excess[c][0]);
   }
+}
+
+/* choose_sides () for a monotone job. */
+V_INLINE void
+minmod_corners (const Sources *sources, int n_channels, Strip strip, gboolean separate)
+{
+  for (int c = 0; c < n_channels; c++)
+    for (int x = 0; x < strip.width; x += V_LANES32) {
+      VF32 excess[SWF_N_SIDES];
+
+      find_excess (&sources[c], strip.radius_x, x, excess, separate);
+      v_store_f32 (
+          sources[c].results + x, v_load_f32 (sources[c].input + x) + swf_minmod_f32 (excess));
+    }
 }
 
 V_INLINE void

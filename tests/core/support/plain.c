@@ -3,7 +3,9 @@
 #include <math.h>
 
 #define N_SIDES 8
+#define N_CORNERS 4
 #define CENTERED N_SIDES
+#define NO_WINDOW (-1)
 /* What a random case may cost, as pixels times the radius squared. */
 #define WORK_PER_CASE 60000
 
@@ -16,6 +18,7 @@ typedef struct {
   int first_window, last_window;
   PlainResult *results[3][N_SIDES + 1];
   double amount, threshold; /* the amount is NaN when smoothing */
+  gboolean monotone;
 } Group;
 
 PlainWindow
@@ -111,6 +114,9 @@ distance (const Group *group, int side, int x, int y)
 static double
 expected_output (const Group *group, int i, int side, int x, int y)
 {
+  if (side == NO_WINDOW)
+    return test_picture_get (group->in, group->first + i, x, y);
+
   PlainResult result = result_at (group, i, side, x, y);
   double input = test_picture_get (group->in, group->first + i, x, y),
          value = result.sum / result.weight;
@@ -143,11 +149,30 @@ output_is_from (const Group *group, gboolean exact, const TestPicture *out, int 
   return TRUE;
 }
 
+/* Of one component: the closest corner if all four lie on one side of the pixel, or else NO_WINDOW.
+ */
+static int
+closest_corner_if_all_agree (const Group *group, int x, int y)
+{
+  int best = 0, n_above = 0;
+
+  for (int side = 0; side < N_CORNERS; side++) {
+    PlainResult result = result_at (group, 0, side, x, y);
+
+    n_above += result.sum > result.weight * test_picture_get (group->in, group->first, x, y);
+    if (distance (group, side, x, y) < distance (group, best, x, y))
+      best = side;
+  }
+  return n_above == 0 || n_above == N_CORNERS ? best : NO_WINDOW;
+}
+
 static gboolean
 output_is_right (const Group *group, gboolean exact, const TestPicture *out, int x, int y)
 {
   double closest = INFINITY;
 
+  if (group->monotone)
+    return output_is_from (group, exact, out, closest_corner_if_all_agree (group, x, y), x, y);
   if (exact)
     return output_is_from (group, TRUE, out, exactly_closest (group, x, y), x, y);
   for (int side = group->first_window; side <= group->last_window; side++)
@@ -205,13 +230,15 @@ void
 plain_check (const PlainKernel *kernel, SwfFilter *filter, const TestPicture *in)
 {
   gboolean centered = swf_filter_get (filter, "window") == SWF_WINDOW_CENTERED;
-  gboolean joint = swf_filter_get (filter, "selection") == SWF_SELECTION_JOINT;
+  gboolean monotone = !centered && swf_filter_get (filter, "monotone") == 1;
+  gboolean joint = !monotone && swf_filter_get (filter, "selection") == SWF_SELECTION_JOINT;
   SwfModel model = in->picture.model;
   TestPicture *outs[SWF_N_CPUS];
   SwfCpu before = swf_cpu ();
   Group group = { .in = in,
     .first_window = centered ? CENTERED : 0,
     .last_window = centered ? CENTERED : N_SIDES - 1,
+    .monotone = monotone,
     .amount = swf_filter_get (filter, "amount"),
     .threshold = swf_filter_get (filter, "threshold") * test_picture_max (in) / 255 };
 
@@ -282,6 +309,7 @@ plain_check_random (const PlainKernel *kernel, int n_cases, int max_radius)
     if (enhances) {
       swf_filter_set (filter, "amount", g_rand_double_range (rand, 0, 5), NULL);
       swf_filter_set (filter, "threshold", g_rand_int_range (rand, 0, 3), NULL);
+      swf_filter_set (filter, "monotone", i % 8 == 3, NULL);
     }
     test_picture_fill_random (in, rand);
     plain_check (kernel, filter, in);
