@@ -8,9 +8,18 @@ gst_deps = [
 plugin_sources = files(
   'base/gstswfallocation.c',
   'base/gstswffilter.c',
+  'base/gstswfformats.c',
   'base/gstswfframe.c',
+  'base/gstswflayout.c',
   'base/gstswfoptions.c',
+  'base/gstswfpool.c',
+  'base/gstswfpresetfiles.c',
+  'base/gstswfpresets.c',
+  'base/gstswfpresetvalues.c',
   'base/gstswfregions.c',
+  'base/gstswfsizelimit.c',
+  'base/gstswfspan.c',
+  'base/gstswfunpack.c',
   'elements/gstswfcolorize.c',
   'elements/gstswfdenoise.c',
   'elements/gstswfdetexture.c',
@@ -24,20 +33,32 @@ plugin_sources = files(
   'two-inputs/gstswfaggregator.c',
   'two-inputs/gstswfnegotiation.c',
   'two-inputs/gstswfpairing.c',
-  'two-inputs/gstswfspan.c',
+  'two-inputs/gstswfpairingstate.c',
+  'two-inputs/gstswfquerygate.c',
+  'two-inputs/gstswfsecondpad.c',
+  'two-inputs/gstswfseek.c',
 )
 
-# GStreamer looks for plugins and presets under its own prefix alone. So with the default prefix
-# they go there, and with any other they stay inside it.
+# GStreamer looks for plugins under its own prefix alone. So with the default prefix the plugin and
+# its presets go there, and with any other they stay inside it.
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 preset_dir = get_option('datadir') / 'gstreamer-1.0/presets'
-if get_option('prefix') == '/usr/local' and gst_deps[0].type_name() == 'pkgconfig'
-  plugin_dir = gst_deps[0].get_variable('pluginsdir')
-  preset_dir = gst_deps[0].get_variable('prefix') / 'share/gstreamer-1.0/presets'
+gstreamer_preset_dir = get_option('prefix') / preset_dir
+if gst_deps[0].type_name() == 'pkgconfig'
+  gstreamer_preset_dir = gst_deps[0].get_variable('prefix') / 'share/gstreamer-1.0/presets'
+  if get_option('prefix') == '/usr/local'
+    plugin_dir = gst_deps[0].get_variable('pluginsdir')
+    preset_dir = gstreamer_preset_dir
+  endif
 endif
 
 static_plugin = static_library('gstswf', plugin_sources,
-  c_args: ['-DPACKAGE="swf"', '-DVERSION="@0@"'.format(meson.project_version())],
+  c_args: [
+    '-DPACKAGE="swf"',
+    '-DVERSION="@0@"'.format(meson.project_version()),
+    '-DSWF_PRESET_DIR="@0@"'.format(get_option('prefix') / preset_dir),
+    '-DGSTREAMER_PRESET_DIR="@0@"'.format(gstreamer_preset_dir),
+  ],
   dependencies: [core_dep, gst_deps],
   gnu_symbol_visibility: 'hidden',
   pic: true,

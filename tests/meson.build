@@ -38,7 +38,10 @@ check_tests = [
   'denoise-element',
   'load',
   'presets',
+  'presets-of-users',
+  'promises-allocation',
   'promises-faults',
+  'promises-formats',
   'promises-layouts',
   'promises-streaming',
   'regions',
@@ -72,6 +75,7 @@ check_env = {
   'GST_PRESET_PATH': meson.project_source_root() / 'gst/presets',
   'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin',
   'XDG_DATA_HOME': meson.current_build_dir() / 'user-data',
+  'SWF_CHECK_DATA': meson.current_source_dir() / 'check/data',
   'CK_DEFAULT_TIMEOUT': '300',
 }
 

@@ -1,13 +1,18 @@
+/* Passthrough is decided for each frame, and GstBaseTransform's own is never turned on. That would
+ * let upstream negotiate with downstream, and what the two agree on (padding, crops, a pool) would
+ * still hold for the frames that are on their way when a property changes. */
 #include "gstswffilter.h"
 
 #include "gstswfallocation.h"
 #include "gstswfframe.h"
+#include "gstswfpresets.h"
+#include "gstswfsizelimit.h"
 
 #define GST_CAT_DEFAULT (GST_SWF_FILTER_GET_CLASS (self)->category)
 
 #define gst_swf_filter_parent_class parent_class
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstSwfFilter, gst_swf_filter, GST_TYPE_VIDEO_FILTER,
-    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL))
+    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_swf_presets_init))
 
 static void
 forget_history (GstSwfFilter *self)
@@ -42,27 +47,28 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   GST_OBJECT_UNLOCK (self);
 }
 
-/* Takes one consistent set of properties for the next frame. Passthrough changes only here, in the
- * streaming thread and between frames, so that no frame sees it change halfway. */
+/* Takes one consistent set of properties for the next frame. */
 static void
 take_settings (GstSwfFilter *self)
 {
-  GstBaseTransform *transform = GST_BASE_TRANSFORM (self);
-
   GST_OBJECT_LOCK (self);
   gst_swf_options_copy (self->settings, self->filter);
   self->frame_regions = self->regions;
   GST_OBJECT_UNLOCK (self);
 
-  gboolean passthrough =
-      swf_filter_is_passthrough (self->filter) || gst_swf_regions_are_empty (&self->frame_regions);
+  gboolean is_passthrough = self->parent.negotiated &&
+      (swf_filter_is_passthrough (self->filter) ||
+          gst_swf_regions_are_empty (&self->frame_regions)) &&
+      gst_video_info_is_equal (&self->parent.in_info, &self->parent.out_info);
 
-  if (passthrough == gst_base_transform_is_passthrough (transform))
+  if (is_passthrough == self->is_passthrough)
     return;
-  GST_DEBUG_OBJECT (self, "passthrough is now %s", passthrough ? "on" : "off");
+  GST_DEBUG_OBJECT (self, "passthrough is now %s", is_passthrough ? "on" : "off");
+  self->is_passthrough = is_passthrough;
   forget_history (self);
-  gst_base_transform_set_passthrough (transform, passthrough);
-  gst_base_transform_reconfigure_src (transform);
+  /* From now on it is upstream's buffers that downstream holds, so upstream needs more. */
+  if (is_passthrough && self->n_held_downstream > 0)
+    gst_base_transform_reconfigure_sink (GST_BASE_TRANSFORM (self));
 }
 
 /* Runs for every buffer, also one that QoS then drops. The buffer's own flag marks a discontinuity
@@ -71,17 +77,17 @@ static void
 before_transform (GstBaseTransform *transform, GstBuffer *buffer)
 {
   GstSwfFilter *self = GST_SWF_FILTER (transform);
+  GstSwfSpan span = gst_swf_span_of (buffer, &transform->segment, &self->parent.in_info);
 
-  if (transform->segment.format == GST_FORMAT_TIME) {
-    GstClockTime time =
-        gst_segment_to_stream_time (&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-
-    if (GST_CLOCK_TIME_IS_VALID (time))
-      gst_object_sync_values (GST_OBJECT (self), time);
-  }
+  if (GST_CLOCK_TIME_IS_VALID (span.position))
+    gst_object_sync_values (GST_OBJECT (self), span.position);
   take_settings (self);
-  if (GST_BUFFER_IS_DISCONT (buffer))
+  if (gst_swf_span_is_break (self->last_span, span, buffer)) {
+    GST_DEBUG_OBJECT (self, "the discontinuity at %" GST_STIME_FORMAT " ends the history",
+        GST_STIME_ARGS (span.start));
     forget_history (self);
+  }
+  self->last_span = span;
 }
 
 /* Frames that QoS dropped count, and so does a varying frame rate. */
@@ -96,19 +102,19 @@ measure_duration (GstSwfFilter *self, GstClockTime time, SwfPicture *picture)
   self->last_time = time;
 }
 
-/* Stands in for GstVideoFilter's, which pushes an unwritten frame when a buffer is bad. */
-static GstFlowReturn
-transform (GstBaseTransform *transform, GstBuffer *in_buffer, GstBuffer *out_buffer)
+static gboolean
+filter_frame (GstSwfFilter *self, GstBuffer *in_buffer, GstBuffer *out_buffer)
 {
-  GstSwfFilter *self = GST_SWF_FILTER (transform);
   GstSwfFilterClass *klass = GST_SWF_FILTER_GET_CLASS (self);
   GstElement *element = GST_ELEMENT (self);
   g_auto (GstSwfFrame) in = { 0 }, out = { 0 };
   g_autoptr (GError) error = NULL;
 
-  if (!gst_swf_frame_map (&in, element, &self->parent.in_info, in_buffer, GST_MAP_READ) ||
-      !gst_swf_frame_map (&out, element, &self->parent.out_info, out_buffer, GST_MAP_WRITE))
-    return GST_FLOW_ERROR;
+  if (!gst_swf_frame_map (
+          &in, element, &self->parent.in_info, in_buffer, GST_MAP_READ, &self->in_planes) ||
+      !gst_swf_frame_map (
+          &out, element, &self->parent.out_info, out_buffer, GST_MAP_WRITE, &self->out_planes))
+    return FALSE;
 
   measure_duration (self, GST_BUFFER_PTS (in_buffer), &in.picture);
   gst_swf_regions_apply (&self->frame_regions, in_buffer, self->filter);
@@ -116,56 +122,80 @@ transform (GstBaseTransform *transform, GstBuffer *in_buffer, GstBuffer *out_buf
     klass->describe (self, &in.picture, &out.picture);
   if (!swf_filter_process (self->filter, &in.picture, NULL, &out.picture, &error)) {
     gst_swf_post_error (element, error);
-    return GST_FLOW_ERROR;
+    return FALSE;
   }
+  gst_swf_frame_finish (&out);
 
   GST_OBJECT_LOCK (self);
   gst_swf_options_measure (self->filter, &self->measurements);
   GST_OBJECT_UNLOCK (self);
-  return GST_FLOW_OK;
+  return TRUE;
+}
+
+/* Stands in for GstVideoFilter's, which pushes an unwritten frame when a buffer is bad. */
+static GstFlowReturn
+transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *out)
+{
+  GstSwfFilter *self = GST_SWF_FILTER (transform);
+
+  if (out == in)
+    return GST_FLOW_OK;
+
+  gboolean is_done = self->is_passthrough
+      ? gst_swf_frame_copy (GST_ELEMENT (self), &self->parent.in_info, in, out, &self->in_planes)
+      : filter_frame (self, in, out);
+
+  return is_done ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
 
 static GstFlowReturn
 prepare_output_buffer (GstBaseTransform *transform, GstBuffer *in, GstBuffer **out)
 {
-  GstFlowReturn flow =
-      GST_BASE_TRANSFORM_CLASS (parent_class)->prepare_output_buffer (transform, in, out);
+  GstSwfFilter *self = GST_SWF_FILTER (transform);
 
-  if (flow == GST_FLOW_ERROR)
-    gst_swf_allocation_post_error (
-        GST_ELEMENT (transform), &GST_VIDEO_FILTER (transform)->out_info);
+  if (self->is_passthrough &&
+      gst_swf_frame_can_pass (in, &self->parent.in_info, self->downstream_reads_meta)) {
+    *out = in;
+    return GST_FLOW_OK;
+  }
+
+  g_autoptr (GstBufferPool) pool = gst_base_transform_get_buffer_pool (transform);
+  GstFlowReturn flow = gst_swf_allocation_acquire (GST_ELEMENT (self), pool, out);
+
+  if (flow == GST_FLOW_OK)
+    GST_BASE_TRANSFORM_CLASS (parent_class)->copy_metadata (transform, in, *out);
   return flow;
 }
 
-/* Nothing moves in the picture, so all that is not about its memory stays true. */
 static gboolean
 transform_meta (GstBaseTransform *transform, GstBuffer *out, GstMeta *meta, GstBuffer *in)
 {
-  return meta->info->api != GST_PARENT_BUFFER_META_API_TYPE &&
-      !gst_meta_api_type_has_tag (
-          meta->info->api, g_quark_from_static_string (GST_META_TAG_MEMORY_STR));
-}
-
-/* Likewise, upstream may attach what downstream understands. A crop would make the buffers larger
- * than the caps say. */
-static gboolean
-filter_meta (GstBaseTransform *transform, GstQuery *query, GType api, const GstStructure *params)
-{
-  return api != GST_VIDEO_CROP_META_API_TYPE;
+  return gst_swf_meta_carries_over (meta, in, &GST_VIDEO_FILTER (transform)->in_info);
 }
 
 static gboolean
 propose_allocation (GstBaseTransform *transform, GstQuery *decided, GstQuery *query)
 {
-  return (!decided || gst_swf_allocation_propose (GST_ELEMENT (transform), query)) &&
-      GST_BASE_TRANSFORM_CLASS (parent_class)->propose_allocation (transform, decided, query);
+  GstSwfFilter *self = GST_SWF_FILTER (transform);
+
+  return gst_swf_allocation_propose (
+      GST_ELEMENT (self), decided, query, self->is_passthrough ? self->n_held_downstream : 0);
 }
 
 static gboolean
 decide_allocation (GstBaseTransform *transform, GstQuery *query)
 {
-  gst_swf_allocation_prepare (query);
-  return GST_BASE_TRANSFORM_CLASS (parent_class)->decide_allocation (transform, query);
+  GstSwfFilter *self = GST_SWF_FILTER (transform);
+  g_autoptr (GstBufferPool) old = gst_base_transform_get_buffer_pool (transform), pool = NULL;
+
+  if (!gst_swf_allocation_decide (GST_ELEMENT (self), query, old))
+    return FALSE;
+  gst_query_parse_nth_allocation_pool (query, 0, &pool, NULL, &self->n_held_downstream, NULL);
+  self->downstream_reads_meta =
+      gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  GST_DEBUG_OBJECT (self, "writing to %" GST_PTR_FORMAT "; downstream %s video meta", pool,
+      self->downstream_reads_meta ? "reads" : "does not read");
+  return TRUE;
 }
 
 /* Stands in for GstVideoFilter's, which would work in place for want of transform_frame. */
@@ -186,9 +216,19 @@ set_caps (GstBaseTransform *transform, GstCaps *in_caps, GstCaps *out_caps)
 static gboolean
 sink_event (GstBaseTransform *transform, GstEvent *event)
 {
-  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP ||
-      GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START)
-    forget_history (GST_SWF_FILTER (transform));
+  GstSwfFilter *self = GST_SWF_FILTER (transform);
+
+  switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_FLUSH_STOP:
+    case GST_EVENT_STREAM_START:
+      forget_history (self);
+      break;
+    case GST_EVENT_SEGMENT:
+      self->last_span = GST_SWF_NO_SPAN;
+      break;
+    default:
+      break;
+  }
   return GST_BASE_TRANSFORM_CLASS (parent_class)->sink_event (transform, event);
 }
 
@@ -200,7 +240,11 @@ renew_filter (GstBaseTransform *transform)
 
   swf_filter_free (self->filter);
   self->filter = swf_filter_new (GST_SWF_FILTER_GET_CLASS (self)->effect, NULL);
+  gst_swf_planes_clear (&self->in_planes);
+  gst_swf_planes_clear (&self->out_planes);
+  self->last_span = GST_SWF_NO_SPAN;
   self->last_time = GST_CLOCK_TIME_NONE;
+  self->n_held_downstream = 0;
   return TRUE;
 }
 
@@ -234,7 +278,6 @@ gst_swf_filter_class_init (GstSwfFilterClass *klass)
   transform_class->sink_event = sink_event;
   transform_class->propose_allocation = propose_allocation;
   transform_class->decide_allocation = decide_allocation;
-  transform_class->filter_meta = filter_meta;
   transform_class->before_transform = before_transform;
   transform_class->prepare_output_buffer = prepare_output_buffer;
   transform_class->transform_meta = transform_meta;
@@ -247,6 +290,7 @@ static void
 gst_swf_filter_init (GstSwfFilter *self)
 {
   gst_base_transform_set_gap_aware (GST_BASE_TRANSFORM (self), TRUE);
+  gst_swf_size_limit_guard (GST_BASE_TRANSFORM_SINK_PAD (self));
 }
 
 void
@@ -256,8 +300,7 @@ gst_swf_filter_class_set_effect (
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   g_autoptr (SwfFilter) probe = swf_filter_new (effect, NULL);
   g_autofree char *name = g_strconcat ("swf", effect, NULL);
-  g_autoptr (GstCaps) sink = gst_caps_from_string (sink_caps),
-                      src = gst_caps_from_string (src_caps);
+  g_autoptr (GstCaps) sink = gst_swf_caps_new (sink_caps), src = gst_swf_caps_new (src_caps);
 
   klass->effect = effect;
   GST_DEBUG_CATEGORY_INIT (klass->category, name, 0, name);

@@ -4,6 +4,8 @@
 #include "gstswfformats.h"
 #include "gstswfoptions.h"
 #include "gstswfregions.h"
+#include "gstswfspan.h"
+#include "gstswfunpack.h"
 
 #include <gst/video/gstvideofilter.h>
 
@@ -23,7 +25,13 @@ typedef struct {
   /* The streaming thread's. */
   SwfFilter *filter;
   GstSwfRegions frame_regions;
-  GstClockTime last_time;
+  gboolean is_passthrough;
+  GstSwfSpan last_span; /* of the last buffer to arrive in this segment */
+  GstClockTime last_time; /* of the last frame to be filtered */
+  GstSwfPlanes in_planes, out_planes;
+  /* From downstream's answer to the allocation query. */
+  gboolean downstream_reads_meta;
+  guint n_held_downstream;
 } GstSwfFilter;
 
 typedef struct {

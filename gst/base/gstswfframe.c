@@ -1,15 +1,21 @@
 #include "gstswfframe.h"
 
+#include "gstswfformats.h"
+#include "gstswflayout.h"
+#include "gstswfpool.h"
+
 static SwfComponent
-describe_component (const GstVideoFrame *frame, int c)
+describe_component (const GstSwfFrame *frame, int c)
 {
-  const GstVideoFormatInfo *format = frame->info.finfo;
-  int pixel_stride = format->pixel_stride[c];
+  const GstVideoFormatInfo *format = frame->video.info.finfo;
+  gssize stride = frame->video.info.stride[format->plane[c]];
 
   return (SwfComponent){
-    .data = frame->data[format->plane[c]],
-    .stride = frame->info.stride[format->plane[c]],
-    .pixel_stride = pixel_stride,
+    .data = (guint8 *) frame->video.data[format->plane[c]] +
+        (frame->top >> format->h_sub[c]) * stride +
+        (frame->left >> format->w_sub[c]) * format->pixel_stride[c],
+    .stride = stride,
+    .pixel_stride = format->pixel_stride[c],
     /* GStreamer puts the Cr of P010 and P016 one byte after Cb, though it is two. */
     .offset = (int) GST_ROUND_UP_N (format->poffset[c], (format->depth[c] + 7) / 8),
     .depth = (int) format->depth[c],
@@ -29,6 +35,20 @@ describe_padding (const SwfComponent rgb[3])
   return padding;
 }
 
+static void
+point_into_buffer (GstSwfFrame *frame)
+{
+  SwfPicture *picture = &frame->picture;
+  guint n_components = GST_VIDEO_FRAME_N_COMPONENTS (&frame->video);
+
+  for (guint c = 0; c < MIN (n_components, 3); c++)
+    picture->components[c] = describe_component (frame, (int) c);
+  if (n_components > GST_VIDEO_COMP_A)
+    picture->alpha = describe_component (frame, GST_VIDEO_COMP_A);
+  else if (picture->model == SWF_MODEL_RGB && picture->components[0].pixel_stride == 4)
+    picture->alpha = describe_padding (picture->components);
+}
+
 static SwfScan
 describe_scan (const GstVideoFrame *frame)
 {
@@ -38,7 +58,8 @@ describe_scan (const GstVideoFrame *frame)
   return GST_VIDEO_FRAME_IS_INTERLACED (frame) ? SWF_SCAN_INTERLEAVED : SWF_SCAN_PROGRESSIVE;
 }
 
-/* The size is that of the caps: a GstVideoMeta may describe a larger picture. */
+/* All but the components. The size is that of the caps: a GstVideoMeta may describe a larger
+ * picture. */
 static SwfPicture
 describe_picture (const GstVideoFrame *frame, const GstVideoInfo *info)
 {
@@ -54,45 +75,42 @@ describe_picture (const GstVideoFrame *frame, const GstVideoInfo *info)
         (info->colorimetry.range == GST_VIDEO_COLOR_RANGE_UNKNOWN && GST_VIDEO_INFO_IS_YUV (info)),
   };
 
-  for (guint c = 0; c < MIN (GST_VIDEO_INFO_N_COMPONENTS (info), 3); c++)
-    picture.components[c] = describe_component (frame, (int) c);
-  if (GST_VIDEO_INFO_HAS_ALPHA (info))
-    picture.alpha = describe_component (frame, GST_VIDEO_COMP_A);
-  else if (picture.model == SWF_MODEL_RGB && picture.components[0].pixel_stride == 4)
-    picture.alpha = describe_padding (picture.components);
   if (picture.model == SWF_MODEL_YUV)
     gst_video_color_matrix_get_Kr_Kb (info->colorimetry.matrix, &picture.kr, &picture.kb);
   return picture;
 }
 
-/* GStreamer checks a buffer's size only if it has no GstVideoMeta. */
-static gboolean
-component_is_mapped (const GstSwfFrame *frame, const SwfComponent *component, guint plane)
+const GstVideoCropMeta *
+gst_swf_frame_find_crop (GstBuffer *buffer, const GstVideoInfo *info)
 {
-  const GstMapInfo *map = &frame->video.map[frame->video.meta ? plane : 0];
-  gint64 rows = GST_VIDEO_SUB_SCALE (component->y_subsampling, frame->picture.height);
-  gint64 row_size = (gint64) GST_VIDEO_SUB_SCALE (component->x_subsampling, frame->picture.width) *
-      component->pixel_stride;
-  gint64 first_row = (guint8 *) component->data - map->data;
-  gint64 last_row = first_row + (rows - 1) * component->stride;
+  const GstVideoCropMeta *crop = gst_buffer_get_video_crop_meta (buffer);
+  const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
 
-  /* A meta with a map function of its own need not say what it mapped. */
-  if (!map->data)
-    return TRUE;
-  return ABS (component->stride) >= row_size && MIN (first_row, last_row) >= 0 &&
-      MAX (first_row, last_row) + row_size <= (gint64) map->size;
+  if (!crop || !meta || crop->width != (guint) info->width ||
+      crop->height != (guint) GST_VIDEO_INFO_FIELD_HEIGHT (info))
+    return NULL;
+  return (guint64) crop->x + crop->width <= MIN (meta->width, G_MAXUINT16) &&
+          (guint64) crop->y + crop->height <= MIN (meta->height, G_MAXUINT16)
+      ? crop
+      : NULL;
 }
 
-static gboolean
-planes_are_mapped (const GstSwfFrame *frame)
+gboolean
+gst_swf_frame_can_pass (GstBuffer *buffer, const GstVideoInfo *info, gboolean reads_meta)
 {
-  const GstVideoFormatInfo *format = frame->video.info.finfo;
+  const GstVideoCropMeta *crop = gst_swf_frame_find_crop (buffer, info);
+  const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
 
-  for (guint c = 0; c < format->n_components; c++)
-    if (!component_is_mapped (
-            frame, c < 3 ? &frame->picture.components[c] : &frame->picture.alpha, format->plane[c]))
+  if (crop && (crop->x || crop->y))
+    return FALSE;
+  if (!meta)
+    return gst_buffer_get_size (buffer) >= info->size;
+  if (reads_meta)
+    return TRUE;
+  for (guint plane = 0; plane < GST_VIDEO_INFO_N_PLANES (info); plane++)
+    if (meta->stride[plane] != info->stride[plane] || meta->offset[plane] != info->offset[plane])
       return FALSE;
-  return TRUE;
+  return gst_buffer_get_size (buffer) == info->size;
 }
 
 /* Returns what is wrong with the buffer, to be freed, or NULL. */
@@ -100,6 +118,8 @@ static char *
 try_map (GstSwfFrame *frame, const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags)
 {
   const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
+  const GstVideoCropMeta *crop =
+      flags & GST_MAP_WRITE ? NULL : gst_swf_frame_find_crop (buffer, info);
   gsize size = gst_buffer_get_size (buffer);
   GstVideoInfo mapped = *info;
 
@@ -121,7 +141,10 @@ try_map (GstSwfFrame *frame, const GstVideoInfo *info, GstBuffer *buffer, GstMap
         flags & GST_MAP_WRITE ? "writing" : "reading");
 
   frame->picture = describe_picture (&frame->video, info);
-  if (planes_are_mapped (frame))
+  frame->left = crop ? (int) crop->x : 0;
+  frame->top = crop ? (int) crop->y : 0;
+  if (gst_swf_layout_holds (
+          &frame->video, frame->left + frame->picture.width, frame->top + frame->picture.height))
     return NULL;
   gst_swf_frame_unmap (frame);
   return g_strdup_printf ("it is too short, with %" G_GSIZE_FORMAT
@@ -129,9 +152,9 @@ try_map (GstSwfFrame *frame, const GstVideoInfo *info, GstBuffer *buffer, GstMap
       size);
 }
 
-gboolean
-gst_swf_frame_map (GstSwfFrame *frame, GstElement *element, const GstVideoInfo *info,
-    GstBuffer *buffer, GstMapFlags flags)
+static gboolean
+map_buffer (GstSwfFrame *frame, GstElement *element, const GstVideoInfo *info, GstBuffer *buffer,
+    GstMapFlags flags)
 {
   *frame = (GstSwfFrame){ 0 };
 
@@ -144,6 +167,67 @@ gst_swf_frame_map (GstSwfFrame *frame, GstElement *element, const GstVideoInfo *
             GST_VIDEO_INFO_NAME (info), fault),
         (NULL));
   return !fault;
+}
+
+static gboolean
+point_into_planes (GstSwfFrame *frame, GstElement *element, GstSwfPlanes *planes, GstMapFlags flags)
+{
+  if (gst_swf_format_needs_even_width (frame->video.info.finfo) &&
+      (frame->left % 2 || frame->picture.width % 2)) {
+    GST_ELEMENT_ERROR (element, STREAM, FORMAT,
+        ("%s video must be an even number of pixels wide, and be cropped by an even number, but "
+         "this is %d wide from pixel %d on",
+            GST_VIDEO_INFO_NAME (&frame->video.info), frame->picture.width, frame->left),
+        (NULL));
+    return FALSE;
+  }
+  if (!gst_swf_planes_lay_out (planes, frame->video.info.finfo, frame->left, &frame->picture)) {
+    gst_swf_post_out_of_memory (element, &frame->video.info);
+    return FALSE;
+  }
+  frame->planes = planes;
+  if (flags & GST_MAP_READ)
+    gst_swf_planes_unpack (planes, &frame->video, frame->left, frame->top, &frame->picture);
+  return TRUE;
+}
+
+gboolean
+gst_swf_frame_map (GstSwfFrame *frame, GstElement *element, const GstVideoInfo *info,
+    GstBuffer *buffer, GstMapFlags flags, GstSwfPlanes *planes)
+{
+  if (!map_buffer (frame, element, info, buffer, flags))
+    return FALSE;
+  if (!gst_swf_format_is_native (info->finfo))
+    return point_into_planes (frame, element, planes, flags);
+  point_into_buffer (frame);
+  return TRUE;
+}
+
+void
+gst_swf_frame_finish (GstSwfFrame *frame)
+{
+  if (frame->planes)
+    gst_swf_planes_pack (frame->planes, &frame->picture, &frame->video);
+}
+
+gboolean
+gst_swf_frame_copy (GstElement *element, const GstVideoInfo *info, GstBuffer *from, GstBuffer *to,
+    GstSwfPlanes *planes)
+{
+  g_auto (GstSwfFrame) in = { 0 }, out = { 0 };
+
+  if (!map_buffer (&in, element, info, from, GST_MAP_READ) ||
+      !map_buffer (&out, element, info, to, GST_MAP_WRITE))
+    return FALSE;
+  if (!in.left && !in.top && !GST_VIDEO_FORMAT_INFO_IS_TILED (info->finfo)) {
+    gst_swf_layout_copy (&in.video, &out.video, in.picture.width, in.picture.height);
+    return TRUE;
+  }
+  /* A crop may cut through a group of pixels that are packed together. */
+  if (!point_into_planes (&in, element, planes, GST_MAP_READ))
+    return FALSE;
+  gst_swf_planes_pack (planes, &in.picture, &out.video);
+  return TRUE;
 }
 
 void

@@ -13,7 +13,7 @@
 
 /* The read-only options as the last frame left them, by the index of the option. */
 typedef struct {
-  double values[16];
+  double values[64];
 } GstSwfMeasurements;
 
 void gst_swf_options_install (GObjectClass *klass, const char *effect);

@@ -9,7 +9,7 @@
 
 #define COLOR_FORMATS \
   GST_SWF_YUV8_FORMATS ", " GST_SWF_RGB8_FORMATS ", " GST_SWF_DEEP_YUV_FORMATS \
-                       ", " GST_SWF_DEEP_RGB_FORMATS
+                       ", " GST_SWF_DEEP_RGB_FORMATS ", " GST_SWF_OTHER_FORMATS
 
 typedef GstSwfAggregator GstSwfColorize;
 typedef GstSwfAggregatorClass GstSwfColorizeClass;
@@ -24,7 +24,8 @@ static const struct {
   const char *gray, *yuv, *rgb;
 } widenings[] = {
   { "GRAY8", "{ Y444, " GST_SWF_YUV8_FORMATS " }", "{ " GST_SWF_RGB8_FORMATS " }" },
-  { "GRAY16_LE", "P016_LE", "{ " GST_SWF_DEEP_RGB_FORMATS " }" },
+  { "{ GRAY16_LE, GRAY16_BE }", "P016_LE", "{ " GST_SWF_DEEP_RGB_FORMATS " }" },
+  { "{ GRAY10_LE16, GRAY10_LE32 }", "{ Y444_10LE, I420_10LE, P010_10LE }", "GBR_10LE" },
 };
 
 /* Appends the structures of `caps` that allow a format in `from`, with `to` in its place. */

@@ -3,10 +3,7 @@
 
 #include "base/gstswfformats.h"
 
-#define GST_SWF_TONEMAP_CAPS \
-  GST_SWF_CAPS (GST_SWF_YUV8_FORMATS ", " GST_SWF_RGB8_FORMATS ", " GST_SWF_DEEP_YUV_FORMATS \
-                                     ", I422_12LE, Y444_12LE, P012_LE, " GST_SWF_DEEP_RGB_FORMATS \
-                                     ", " GST_SWF_GRAY_FORMATS)
+#define GST_SWF_TONEMAP_CAPS GST_SWF_CAPS (GST_SWF_ALL_FORMATS)
 
 /* Each returns new caps, best first. */
 GstCaps *gst_swf_tonemap_outputs (const GstCaps *inputs);

@@ -1,16 +1,18 @@
 /* GstAggregator queues the first input and runs the streaming thread. The second input is
- * gstswfpairing.c's: to GstAggregator it is a pad that has always ended, so it never waits for it.
- */
+ * gstswfpairing.c's. docs/two-inputs.md tells why this is not a GstVideoAggregator. */
 #include "gstswfaggregator.h"
 
+#include "base/gstswfallocation.h"
 #include "base/gstswfframe.h"
-#include "gstswfnegotiation.h"
+#include "base/gstswfpresets.h"
+#include "base/gstswfsizelimit.h"
+#include "gstswfsecondpad.h"
 
 #define GST_CAT_DEFAULT (GST_SWF_AGGREGATOR_GET_CLASS (self)->category)
 
 #define gst_swf_aggregator_parent_class parent_class
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstSwfAggregator, gst_swf_aggregator, GST_TYPE_AGGREGATOR,
-    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL))
+    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_swf_presets_init))
 
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
@@ -142,10 +144,13 @@ filter_frame (
   g_auto (GstSwfFrame) in = { 0 }, other = { 0 }, out = { 0 };
   g_autoptr (GError) error = NULL;
 
-  if (!gst_swf_frame_map (&in, element, &self->in_info, in_buffer, GST_MAP_READ) ||
+  if (!gst_swf_frame_map (
+          &in, element, &self->in_info, in_buffer, GST_MAP_READ, &self->in_planes) ||
       (second->buffer &&
-          !gst_swf_frame_map (&other, element, &second->info, second->buffer, GST_MAP_READ)) ||
-      !gst_swf_frame_map (&out, element, &self->out_info, out_buffer, GST_MAP_WRITE))
+          !gst_swf_frame_map (&other, element, &second->info, second->buffer, GST_MAP_READ,
+              &self->second_planes)) ||
+      !gst_swf_frame_map (
+          &out, element, &self->out_info, out_buffer, GST_MAP_WRITE, &self->out_planes))
     return FALSE;
 
   if (second->buffer && has_single_fields (&self->in_info) && !has_single_fields (&second->info))
@@ -155,6 +160,7 @@ filter_frame (
     gst_swf_post_error (element, error);
     return FALSE;
   }
+  gst_swf_frame_finish (&out);
   if (klass->check_result && !self->is_checked && !gst_swf_pairing_has_more (self->pairing)) {
     self->is_checked = TRUE;
     klass->check_result (self, &out.picture);
@@ -162,31 +168,30 @@ filter_frame (
   return TRUE;
 }
 
-/* Nothing moves in the picture, so all that is not about its memory stays true. */
-static gboolean
-copy_meta (GstBuffer *in, GstMeta **meta, gpointer out)
+static void
+copy_metas (GstSwfAggregator *self, GstBuffer *in, GstBuffer *out)
 {
-  const GstMetaInfo *info = (*meta)->info;
   GstMetaTransformCopy whole = { FALSE, 0, -1 };
+  gpointer state = NULL;
 
-  if (info->transform_func && info->api != GST_PARENT_BUFFER_META_API_TYPE &&
-      !gst_meta_api_type_has_tag (info->api, g_quark_from_static_string (GST_META_TAG_MEMORY_STR)))
-    info->transform_func (out, *meta, in, g_quark_from_static_string ("gst-copy"), &whole);
-  return TRUE;
+  for (GstMeta *meta; (meta = gst_buffer_iterate_meta (in, &state));)
+    if (meta->info->transform_func && gst_swf_meta_carries_over (meta, in, &self->in_info))
+      meta->info->transform_func (out, meta, in, g_quark_from_static_string ("gst-copy"), &whole);
 }
 
 static GstFlowReturn
 push_filtered (GstSwfAggregator *self, GstBuffer *in, const GstSwfSecond *second)
 {
   g_autoptr (GstBuffer) out = NULL;
-  GstFlowReturn flow = gst_swf_negotiation_acquire (self, &out);
+  g_autoptr (GstBufferPool) pool = gst_aggregator_get_buffer_pool (GST_AGGREGATOR (self));
+  GstFlowReturn flow = gst_swf_allocation_acquire (GST_ELEMENT (self), pool, &out);
 
   if (flow != GST_FLOW_OK)
     return flow;
   gst_buffer_copy_into (out, in, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
   if (!filter_frame (self, in, second, out))
     return GST_FLOW_ERROR;
-  gst_buffer_foreach_meta (in, copy_meta, out);
+  copy_metas (self, in, out);
   if (self->follows_drop)
     GST_BUFFER_FLAG_SET (out, GST_BUFFER_FLAG_DISCONT);
   self->follows_drop = self->owes_segment = FALSE;
@@ -212,8 +217,9 @@ process (GstSwfAggregator *self, GstBuffer *in)
       aggregator, GST_BUFFER_PTS (in), GST_BUFFER_DTS (in), GST_BUFFER_DURATION (in), NULL);
 
   take_settings (self, span);
-  if (GST_BUFFER_IS_DISCONT (in))
+  if (gst_swf_span_is_break (self->last_span, span, in))
     forget_history (self);
+  self->last_span = span;
   if (pairs_once)
     share_between_fields (self, &second);
   /* A picture that is given once would be lost with its frame. */
@@ -242,6 +248,9 @@ aggregate (GstAggregator *aggregator, gboolean timeout)
 
 /* ---- Events */
 
+/* gst_aggregator_check_pads_ready () waits for every pad that has not ended, and a flush goes
+ * downstream only once every pad has had it. No method overrides either. So GstAggregator is told
+ * that the second pad has ended, and that it flushes whenever the first does. */
 static void
 tell_base_of_second (GstSwfAggregator *self, GstEvent *event)
 {
@@ -255,6 +264,7 @@ flush (GstAggregator *aggregator)
   GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
 
   forget_history (self);
+  self->last_span = GST_SWF_NO_SPAN;
   self->follows_drop = self->owes_segment = FALSE;
   self->n_processed = self->n_dropped = 0;
   g_atomic_int_set (&self->eos_is_queued, FALSE);
@@ -323,6 +333,7 @@ sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
       gst_aggregator_update_segment (aggregator, segment);
       self->segment_seqnum = gst_event_get_seqnum (event);
       self->owes_segment = TRUE;
+      self->last_span = GST_SWF_NO_SPAN;
       break;
     case GST_EVENT_GAP:
       gst_event_parse_gap (event, &time, &duration);
@@ -347,8 +358,9 @@ sink_event_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent
   return GST_AGGREGATOR_CLASS (parent_class)->sink_event_pre_queue (aggregator, pad, event);
 }
 
-/* Returns the event for upstream. An element that drops a frame there marks a discontinuity, which
- * would end the effect of a picture that is given once. So it is not told of lateness. */
+/* Returns the event for upstream. A picture that is given once must meet its own frame, and a long
+ * run of dropped frames would end its effect. So with that rule upstream is not told of lateness.
+ */
 static GstEvent *
 note_qos (GstSwfAggregator *self, GstEvent *event)
 {
@@ -382,6 +394,77 @@ src_event (GstAggregator *aggregator, GstEvent *event)
   return gst_pad_push_event (GST_PAD (self->sink), event);
 }
 
+/* ---- Queries and negotiation */
+
+static gboolean
+sink_query_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+{
+  GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
+
+  if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
+    return gst_swf_negotiation_answer (&self->negotiation, GST_PAD (pad), query);
+  if (GST_QUERY_IS_SERIALIZED (query))
+    return gst_swf_query_gate_enqueue (&self->query_gate, aggregator, pad, query);
+  return GST_AGGREGATOR_CLASS (parent_class)->sink_query (aggregator, pad, query);
+}
+
+static gboolean
+sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *stand_in)
+{
+  return gst_swf_query_gate_answer (
+      &GST_SWF_AGGREGATOR (aggregator)->query_gate, aggregator, pad, stand_in);
+}
+
+/* Position, duration and seeking are those of the first input. */
+static gboolean
+src_query (GstAggregator *aggregator, GstQuery *query)
+{
+  GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
+
+  switch (GST_QUERY_TYPE (query)) {
+    case GST_QUERY_CAPS:
+      return gst_swf_negotiation_answer (&self->negotiation, aggregator->srcpad, query);
+    case GST_QUERY_ACCEPT_CAPS:
+    case GST_QUERY_LATENCY:
+    case GST_QUERY_SCHEDULING:
+      return GST_AGGREGATOR_CLASS (parent_class)->src_query (aggregator, query);
+    default:
+      return gst_pad_peer_query (GST_PAD (self->sink), query);
+  }
+}
+
+static GstFlowReturn
+update_src_caps (GstAggregator *aggregator, GstCaps *downstream, GstCaps **result)
+{
+  GstSwfAggregator *self = GST_SWF_AGGREGATOR (aggregator);
+
+  if (!self->in_caps)
+    return GST_AGGREGATOR_FLOW_NEED_DATA;
+  *result = gst_swf_negotiation_choose (&self->negotiation, self->in_caps, downstream);
+  return *result ? GST_FLOW_OK : GST_FLOW_NOT_NEGOTIATED;
+}
+
+static gboolean
+negotiated_src_caps (GstAggregator *aggregator, GstCaps *caps)
+{
+  return gst_video_info_from_caps (&GST_SWF_AGGREGATOR (aggregator)->out_info, caps);
+}
+
+static gboolean
+propose_allocation (
+    GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *decided, GstQuery *query)
+{
+  return gst_swf_allocation_propose (GST_ELEMENT (aggregator), decided, query, 0);
+}
+
+static gboolean
+decide_allocation (GstAggregator *aggregator, GstQuery *query)
+{
+  g_autoptr (GstBufferPool) old = gst_aggregator_get_buffer_pool (aggregator);
+
+  return gst_swf_allocation_decide (GST_ELEMENT (aggregator), query, old);
+}
+
 /* ---- Life cycle */
 
 static gboolean
@@ -413,6 +496,9 @@ stop (GstAggregator *aggregator)
   self->filter = swf_filter_new (GST_SWF_AGGREGATOR_GET_CLASS (self)->effect, NULL);
   gst_swf_second_clear (&self->for_next_field);
   gst_clear_caps (&self->in_caps);
+  gst_swf_planes_clear (&self->in_planes);
+  gst_swf_planes_clear (&self->second_planes);
+  gst_swf_planes_clear (&self->out_planes);
   return TRUE;
 }
 
@@ -422,6 +508,7 @@ add_sink_pad (GstElement *element, const char *name)
   GstAggregatorPad *pad = g_object_new (GST_TYPE_AGGREGATOR_PAD, "name", name, "direction",
       GST_PAD_SINK, "template", gst_element_get_pad_template (element, name), NULL);
 
+  gst_swf_size_limit_guard (GST_PAD (pad));
   gst_element_add_pad (element, GST_PAD (pad));
   return pad;
 }
@@ -437,6 +524,9 @@ constructed (GObject *object)
   self->sink = add_sink_pad (GST_ELEMENT (self), "sink");
   self->second = add_sink_pad (GST_ELEMENT (self), klass->second_name);
   self->pairing = gst_swf_pairing_new (GST_PAD (self->second), klass->rule);
+  gst_swf_second_pad_connect (GST_PAD (self->second), self->pairing);
+  self->negotiation = (GstSwfNegotiation){ GST_PAD (self->sink), GST_AGGREGATOR_SRC_PAD (self),
+    klass->transform_caps };
   G_OBJECT_CLASS (parent_class)->constructed (object);
 }
 
@@ -448,7 +538,7 @@ finalize (GObject *object)
   gst_swf_pairing_free (self->pairing);
   swf_filter_free (self->settings);
   swf_filter_free (self->filter);
-  g_mutex_clear (&self->query_lock);
+  g_mutex_clear (&self->query_gate.lock);
   G_OBJECT_CLASS (parent_class)->finalize (object);
 }
 
@@ -467,20 +557,26 @@ gst_swf_aggregator_class_init (GstSwfAggregatorClass *klass)
   aggregator_class->sink_event = sink_event;
   aggregator_class->src_event = src_event;
   aggregator_class->aggregate = aggregate;
-  gst_swf_negotiation_install (aggregator_class);
+  aggregator_class->sink_query_pre_queue = sink_query_pre_queue;
+  aggregator_class->sink_query = sink_query;
+  aggregator_class->src_query = src_query;
+  aggregator_class->update_src_caps = update_src_caps;
+  aggregator_class->negotiated_src_caps = negotiated_src_caps;
+  aggregator_class->propose_allocation = propose_allocation;
+  aggregator_class->decide_allocation = decide_allocation;
   gst_type_mark_as_plugin_api (GST_TYPE_SWF_AGGREGATOR, 0);
 }
 
 static void
 gst_swf_aggregator_init (GstSwfAggregator *self)
 {
-  g_mutex_init (&self->query_lock);
+  g_mutex_init (&self->query_gate.lock);
 }
 
 static void
 add_template (gpointer klass, const char *name, GstPadDirection direction, const char *description)
 {
-  g_autoptr (GstCaps) caps = gst_caps_from_string (description);
+  g_autoptr (GstCaps) caps = gst_swf_caps_new (description);
 
   gst_element_class_add_pad_template (klass,
       gst_pad_template_new_with_gtype (

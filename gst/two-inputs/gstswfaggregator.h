@@ -3,7 +3,10 @@
 
 #include "base/gstswfformats.h"
 #include "base/gstswfoptions.h"
+#include "base/gstswfunpack.h"
+#include "gstswfnegotiation.h"
 #include "gstswfpairing.h"
+#include "gstswfquerygate.h"
 
 #include <gst/base/gstaggregator.h>
 
@@ -17,6 +20,8 @@ typedef struct {
 
   GstAggregatorPad *sink, *second;
   GstSwfPairing *pairing;
+  GstSwfNegotiation negotiation;
+  GstSwfQueryGate query_gate;
   int eos_is_queued; /* atomic */
 
   /* Under the object lock. */
@@ -24,15 +29,13 @@ typedef struct {
   GstClockTimeDiff earliest_time; /* from the last QoS event */
   double proportion;
 
-  /* The serialized query that waits on `sink`. The lock is held while it is answered. */
-  GMutex query_lock;
-  GstQuery *query, *query_stand_in;
-
   /* The streaming thread's. */
   SwfFilter *filter;
   GstCaps *in_caps;
   GstVideoInfo in_info, out_info;
   GstSwfSecond for_next_field;
+  GstSwfSpan last_span; /* of the last buffer to arrive in this segment */
+  GstSwfPlanes in_planes, second_planes, out_planes;
   guint64 n_processed, n_dropped;
   guint32 segment_seqnum;
   gboolean follows_drop, owes_segment, is_checked;
@@ -47,9 +50,7 @@ typedef struct {
   /* The rest is optional. */
 
   GstSwfPairRule rule;
-  /* Returns what the other pad can have when the pad of `direction` has `caps`, best first. Without
-   * it, the two have the same. */
-  GstCaps *(*transform_caps) (GstPadDirection direction, GstCaps *caps);
+  GstSwfTransformCaps transform_caps;
   /* Sees one output of each run: the first after which no second picture is waiting. */
   void (*check_result) (GstSwfAggregator *self, const SwfPicture *out);
 } GstSwfAggregatorClass;

@@ -1,10 +1,10 @@
-/* The second input of an element: its pad, its queue, and which of its pictures goes with a frame.
+/* The second input of an element: its queue, and which of its pictures goes with a frame.
  *
  * GstAggregator waits for every pad unless the pipeline is live, and flushes only when all pads do.
  * A second input may be unlinked, silent or unable to seek, so its data is queued here instead. */
 #pragma once
 
-#include "gstswfspan.h"
+#include "base/gstswfspan.h"
 
 typedef enum {
   GST_SWF_PAIR_NEWEST, /* every frame gets the newest picture that is not later than it */
@@ -24,7 +24,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstSwfSecond, gst_swf_second_clear)
 
 typedef struct _GstSwfPairing GstSwfPairing;
 
-/* Takes over all that arrives at `pad`. */
+/* `pad` is the second input's; gst_swf_second_pad_connect () makes it feed the pairing. */
 GstSwfPairing *gst_swf_pairing_new (GstPad *pad, GstSwfPairRule rule);
 void gst_swf_pairing_free (GstSwfPairing *self);
 

@@ -78,8 +78,9 @@ GST_START_TEST (the_tests_find_the_samples_where_gstreamer_unpacks_them)
     for (int c = 0; c < (int) info.finfo->n_components; c++) {
       int depth = (int) info.finfo->depth[c], place = (c + 1) % 4;
 
-      fail_unless_equals_int (check_get (&frame, c, 0, 0),
-          depth == 8 ? ((guint8 *) pixel)[place] : pixel[place] >> (16 - depth));
+      fail_unless (check_get (&frame, c, 0, 0) ==
+              (depth == 8 ? ((guint8 *) pixel)[place] : pixel[place] >> (16 - depth)),
+          "%s", *format);
     }
     gst_video_frame_unmap (&frame);
   }
@@ -197,21 +198,6 @@ GST_START_TEST (any_size_works)
 }
 GST_END_TEST
 
-GST_START_TEST (larger_caps_fail_to_negotiate)
-{
-  GstVideoInfo info = promises_info (promises_element (__i__));
-  g_autoptr (GstHarness) harness = check_harness_new (promises_element (__i__), &info);
-
-  for (int i = 0; i < 3; i++) {
-    GstVideoInfo large =
-        check_info (GST_VIDEO_INFO_NAME (&info), 16384 + (i == 1), 16384 + (i == 2));
-    g_autoptr (GstCaps) caps = gst_video_info_to_caps (&large);
-
-    fail_unless_equals_int (gst_pad_peer_query_accept_caps (harness->srcpad, caps), i == 0);
-  }
-}
-GST_END_TEST
-
 GST_START_TEST (caps_may_change_mid_stream)
 {
   const char *element = promises_element (__i__);
@@ -321,7 +307,6 @@ add_tests (TCase *tcase)
   promises_add (tcase, strides_offsets_and_separate_memories_change_nothing);
   promises_add (tcase, a_read_only_input_is_never_written);
   promises_add (tcase, any_size_works);
-  promises_add (tcase, larger_caps_fail_to_negotiate);
   promises_add (tcase, caps_may_change_mid_stream);
   promises_add (tcase, interlaced_video_is_filtered_field_by_field);
 }

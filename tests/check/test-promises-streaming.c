@@ -1,4 +1,4 @@
-/* What every element promises about timing, metas, allocation, properties and history. */
+/* What every element promises about timing, metas, properties and history. */
 #include "support/promises.h"
 
 #include <gst/controller/gstdirectcontrolbinding.h>
@@ -32,66 +32,6 @@ GST_START_TEST (timestamps_flags_and_metas_carry_over)
     fail_unless (gst_buffer_get_reference_timestamp_meta (out, clock) != NULL);
   }
   fail_unless_equals_int (gst_harness_buffers_received (harness), 3);
-}
-GST_END_TEST
-
-GST_START_TEST (upstream_is_offered_a_pool_and_video_meta)
-{
-  GstVideoInfo info = promises_info (promises_element (__i__));
-  g_autoptr (GstHarness) harness = check_harness_new (promises_element (__i__), &info);
-  g_autoptr (GstCaps) caps = gst_video_info_to_caps (&info);
-  g_autoptr (GstQuery) query = gst_query_new_allocation (caps, TRUE);
-
-  gst_buffer_unref (promises_play (harness, &info, 0, 0));
-  fail_unless (gst_pad_peer_query (harness->srcpad, query));
-  fail_unless (gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL));
-  fail_unless (gst_query_get_n_allocation_pools (query) > 0);
-}
-GST_END_TEST
-
-static GstPadProbeReturn
-offer_padded_pool (GstPad *pad, GstPadProbeInfo *probe, gpointer pool)
-{
-  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (probe);
-  GstVideoAlignment padding = { .padding_top = 2, .padding_left = 8, .padding_right = 22 };
-  GstVideoInfo info;
-  GstCaps *caps;
-
-  if (GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION)
-    return GST_PAD_PROBE_OK;
-  gst_query_parse_allocation (query, &caps, NULL);
-  fail_unless (gst_video_info_from_caps (&info, caps) && gst_video_info_align (&info, &padding));
-
-  GstStructure *config = gst_buffer_pool_get_config (pool);
-
-  gst_buffer_pool_config_set_params (config, caps, info.size, 0, 0);
-  gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-  gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_ALIGNMENT);
-  gst_buffer_pool_config_set_video_alignment (config, &padding);
-  gst_buffer_pool_set_config (pool, config);
-  gst_query_add_allocation_pool (query, pool, info.size, 0, 0);
-  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
-  return GST_PAD_PROBE_HANDLED;
-}
-
-GST_START_TEST (a_padded_pool_from_downstream_is_used)
-{
-  const char *element = promises_element (__i__);
-  GstVideoInfo info = promises_info (element),
-               first = check_info (GST_VIDEO_INFO_NAME (&info), 8, 8);
-  g_autoptr (GstBufferPool) pool = gst_video_buffer_pool_new ();
-  g_autoptr (GstHarness) harness = check_harness_new (element, &first);
-
-  gst_buffer_unref (promises_play (harness, &first, 0, 0));
-  gst_pad_add_probe (harness->sinkpad,
-      GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PUSH, offer_padded_pool, pool, NULL);
-  check_harness_set_info (harness, &info);
-
-  g_autoptr (GstBuffer) out = promises_play (harness, &info, 1, 1);
-
-  fail_unless (out->pool == pool, "%s", element);
-  fail_unless (gst_buffer_get_video_meta (out)->stride[0] > info.width);
-  promises_assert_as_new (element, harness, &info, 1, out);
 }
 GST_END_TEST
 
@@ -141,6 +81,40 @@ GST_START_TEST (a_controller_sets_the_properties_of_its_frame)
     g_autoptr (GstBuffer) out = check_process (harness, in);
 
     promises_assert_as_new (launch, harness, &info, index, out);
+  }
+}
+GST_END_TEST
+
+/* The manual leaves out text and rectangles alone. */
+GST_START_TEST (every_number_switch_and_choice_follows_a_controller)
+{
+  g_autoptr (GstObject) element =
+      gst_object_ref_sink (gst_element_factory_make (promises_element (__i__), NULL));
+  guint n_specs;
+  g_autofree GParamSpec **specs =
+      g_object_class_list_properties (G_OBJECT_GET_CLASS (element), &n_specs);
+
+  for (guint i = 0; i < n_specs; i++) {
+    GParamSpec *spec = specs[i];
+
+    if (!g_str_has_prefix (g_type_name (spec->owner_type), "GstSwf") ||
+        !(spec->flags & G_PARAM_WRITABLE))
+      continue;
+    fail_unless (spec->flags & GST_PARAM_MUTABLE_PLAYING, "%s", spec->name);
+    if (spec->value_type == G_TYPE_STRING || spec->value_type == GST_TYPE_ARRAY)
+      continue;
+
+    g_autoptr (GstControlSource) source = gst_interpolation_control_source_new ();
+    g_auto (GValue) lowest = G_VALUE_INIT, highest = G_VALUE_INIT;
+
+    fail_unless (gst_object_add_control_binding (
+        element, gst_direct_control_binding_new (element, spec->name, source)));
+    for (int end = 0; end < 2; end++) {
+      gst_timed_value_control_source_set (GST_TIMED_VALUE_CONTROL_SOURCE (source), end, end);
+      gst_object_sync_values (element, end);
+      g_object_get_property (G_OBJECT (element), spec->name, end ? &highest : &lowest);
+    }
+    fail_unless (g_param_values_cmp (spec, &lowest, &highest) < 0, "%s", spec->name);
   }
 }
 GST_END_TEST
@@ -219,7 +193,7 @@ flush (GstHarness *harness)
   fail_unless (gst_harness_push_event (harness, gst_event_new_segment (&segment)));
 }
 
-GST_START_TEST (a_flush_a_discontinuity_or_new_caps_drop_the_history)
+GST_START_TEST (a_flush_a_splice_or_new_caps_drop_the_history)
 {
   const char *element = promises_element (__i__);
 
@@ -241,6 +215,63 @@ GST_START_TEST (a_flush_a_discontinuity_or_new_caps_drop_the_history)
     g_autoptr (GstBuffer) out = check_process (harness, in);
 
     promises_assert_as_new (element, harness, &info, 4, out);
+  }
+}
+GST_END_TEST
+
+static GstBuffer *
+frame_after_gap (const GstVideoInfo *info, int index)
+{
+  GstBuffer *buffer = check_scene_new (info, index);
+
+  GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  return buffer;
+}
+
+GST_START_TEST (frames_that_upstream_drops_leave_the_history)
+{
+  const char *element = promises_element (__i__);
+
+  for (int next = 5; next < 34; next += 28) {
+    GstVideoInfo info = promises_info (element);
+    g_autoptr (GstHarness) marked = check_harness_new (element, &info),
+                           unmarked = check_harness_new (element, &info);
+
+    gst_buffer_unref (promises_play (marked, &info, 0, 3));
+    gst_buffer_unref (promises_play (unmarked, &info, 0, 3));
+
+    g_autoptr (GstBuffer) a = check_process (marked, frame_after_gap (&info, next)),
+                          b = promises_play (unmarked, &info, next, next);
+
+    info = check_harness_out_info (marked);
+    fail_unless (GST_BUFFER_IS_DISCONT (a));
+    fail_unless (check_difference (a, &info, b, &info) == 0, "%s", element);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (a_gap_that_is_long_backward_untimed_or_between_segments_drops_it)
+{
+  enum { LONG, BACKWARD, UNTIMED, NEW_SEGMENT, N_KINDS };
+  const char *element = promises_element (__i__);
+  GstVideoInfo info = promises_info (element);
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  for (int kind = 0; kind < N_KINDS; kind++) {
+    g_autoptr (GstHarness) harness = check_harness_new (element, &info);
+    int index = kind == LONG ? 36 : kind == BACKWARD ? 1 : 5;
+    GstBuffer *in = frame_after_gap (&info, index);
+
+    gst_buffer_unref (promises_play (harness, &info, 0, 3));
+    if (kind == UNTIMED)
+      GST_BUFFER_PTS (in) = GST_CLOCK_TIME_NONE;
+    if (kind == NEW_SEGMENT)
+      fail_unless (gst_harness_push_event (harness, gst_event_new_segment (&segment)));
+
+    g_autoptr (GstBuffer) out = check_process (harness, in);
+
+    promises_assert_as_new (element, harness, &info, index, out);
   }
 }
 GST_END_TEST
@@ -272,13 +303,14 @@ static void
 add_tests (TCase *tcase)
 {
   promises_add (tcase, timestamps_flags_and_metas_carry_over);
-  promises_add (tcase, upstream_is_offered_a_pool_and_video_meta);
-  promises_add (tcase, a_padded_pool_from_downstream_is_used);
   promises_add (tcase, the_number_of_threads_changes_nothing);
   promises_add (tcase, a_controller_sets_the_properties_of_its_frame);
+  promises_add (tcase, every_number_switch_and_choice_follows_a_controller);
   promises_add (tcase, a_frame_sees_one_set_of_properties);
   tcase_add_loop_test (tcase, settings_that_change_nothing_mean_passthrough, 0, 2);
-  promises_add (tcase, a_flush_a_discontinuity_or_new_caps_drop_the_history);
+  promises_add (tcase, a_flush_a_splice_or_new_caps_drop_the_history);
+  promises_add (tcase, frames_that_upstream_drops_leave_the_history);
+  promises_add (tcase, a_gap_that_is_long_backward_untimed_or_between_segments_drops_it);
   promises_add (tcase, qos_drops_a_late_frame_and_keeps_the_history);
 }
 

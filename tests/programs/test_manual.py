@@ -48,6 +48,12 @@ class Manual(ProgramTest):
                     "run scripts/property_tables.py",
                 )
 
+    def test_the_native_formats_are_the_plugins(self):
+        table = re.search(r"native formats \|\n.*?\n\n", (ROOT / "docs/elements.md").read_text("utf-8"), re.S)
+        source = re.search(r"native_formats\[\].*?;", (ROOT / "gst/base/gstswfformats.c").read_text(), re.S)
+        listed = ", ".join(re.findall(r"\| ([\w, ]+) \|$", table[0], re.MULTILINE)).split(", ")
+        self.assertCountEqual(listed, re.findall(r'"(\w+)"', source[0]))
+
     def test_links_lead_somewhere(self):
         for page in PAGES:
             for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):

@@ -32,9 +32,11 @@ static void
 change_caps (Stream *stream)
 {
   int limit = pick (stream, 4) ? 100 : 8;
-  g_autoptr (GstCaps) caps = gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING,
-      stream->formats[pick (stream, (int) g_strv_length (stream->formats))], "width", G_TYPE_INT,
-      1 + pick (stream, limit), "height", G_TYPE_INT, 1 + pick (stream, limit), NULL);
+  const char *format = stream->formats[pick (stream, (int) g_strv_length (stream->formats))];
+  int width = 1 + pick (stream, limit), height = 1 + pick (stream, limit);
+  g_autoptr (GstCaps) caps = gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING, format,
+      "width", G_TYPE_INT, check_needs_even_width (format) ? GST_ROUND_UP_2 (width) : width,
+      "height", G_TYPE_INT, height, NULL);
 
   g_object_set (stream->caps, "caps", caps, NULL);
 }
@@ -237,8 +239,8 @@ main (int argc, char **argv)
   for (int i = 0; i < N_PIPELINES; i++) {
     const char *name = promises_element (i % promises_n_elements ());
 
-    streams[i] =
-        (Stream){ name, g_rand_new_with_seed (seed * N_PIPELINES + i), promises_formats (name) };
+    streams[i] = (Stream){ name, g_rand_new_with_seed (seed * N_PIPELINES + i),
+      promises_all_formats (name) };
   }
   for (int i = 0; i < N_PIPELINES; i++)
     threads[i] = g_thread_new ("stress", stress, &streams[i]);

@@ -29,7 +29,7 @@ promises_element (int index)
 }
 
 GStrv
-promises_formats (const char *element)
+promises_all_formats (const char *element)
 {
   g_autoptr (GstElement) instance = gst_object_ref_sink (gst_element_factory_make (element, NULL));
   g_autoptr (GstCaps) caps =
@@ -39,6 +39,21 @@ promises_formats (const char *element)
 
   for (guint i = 0; i < gst_value_list_get_size (list); i++)
     formats[i] = g_value_dup_string (gst_value_list_get_value (list, i));
+  return formats;
+}
+
+GStrv
+promises_formats (const char *element)
+{
+  GStrv formats = promises_all_formats (element);
+  int n_kept = 0;
+
+  for (int i = 0; formats[i]; i++) {
+    g_autofree char *name = g_steal_pointer (&formats[i]);
+
+    if (check_is_addressable (gst_video_format_get_info (gst_video_format_from_string (name))))
+      formats[n_kept++] = g_steal_pointer (&name);
+  }
   return formats;
 }
 

@@ -21,6 +21,8 @@
 int promises_n_elements (void);
 const char *promises_element (int index);
 /* The formats on the element's sink pad. */
+GStrv promises_all_formats (const char *element);
+/* Those of them that check_get () and check_set () can address. */
 GStrv promises_formats (const char *element);
 /* A small picture in a format that the element takes: I420 if it can. */
 GstVideoInfo promises_info (const char *element);

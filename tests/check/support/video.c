@@ -25,6 +25,32 @@ check_buffer_new (const GstVideoInfo *info, int index)
   return buffer;
 }
 
+gboolean
+check_needs_even_width (const char *format)
+{
+  return g_str_equal (format, "UYVP") || g_str_has_suffix (format, "_10LE32");
+}
+
+gboolean
+check_is_addressable (const GstVideoFormatInfo *format)
+{
+  gboolean is_little_endian =
+      GST_VIDEO_FORMAT_INFO_IS_LE (format) || format->format == format->unpack_format;
+
+  /* The table has Cb and Cr of VYUY swapped. */
+  if (format->format == GST_VIDEO_FORMAT_VYUY || GST_VIDEO_FORMAT_INFO_IS_COMPLEX (format) ||
+      format->depth[0] < 8 || (format->depth[0] > 8 && !is_little_endian))
+    return FALSE;
+  for (guint c = 0; c < format->n_components; c++) {
+    if (format->pixel_stride[c] == 0)
+      return FALSE;
+    for (guint other = 0; other < c; other++)
+      if (format->plane[c] == format->plane[other] && format->poffset[c] == format->poffset[other])
+        return FALSE;
+  }
+  return TRUE;
+}
+
 static guint8 *
 sample_address (const GstVideoFrame *frame, int c, int x, int y)
 {

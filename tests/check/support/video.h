@@ -12,6 +12,10 @@ GstVideoInfo check_info (const char *format, int width, int height);
 /* Zeroed, and stamped as frame number `index`. */
 GstBuffer *check_buffer_new (const GstVideoInfo *info, int index);
 
+/* Whether GStreamer's own functions for the format go past the end of an odd row. */
+gboolean check_needs_even_width (const char *format);
+/* Whether GstVideoFormatInfo tells where each sample is, as the functions below need. */
+gboolean check_is_addressable (const GstVideoFormatInfo *format);
 /* Samples are in levels of the frame's depth; component 3 is alpha. */
 int check_get (const GstVideoFrame *frame, int c, int x, int y);
 void check_set (GstVideoFrame *frame, int c, int x, int y, int value);

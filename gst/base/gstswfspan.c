@@ -1,5 +1,10 @@
 #include "gstswfspan.h"
 
+/* A gap that is within either of these is short. QoS skips twice the time by which a frame was
+ * late, which is well under a second on a machine that is merely overloaded. */
+#define SHORT_GAP_TIME GST_SECOND
+#define SHORT_GAP_FRAMES 4
+
 GstSwfSpan
 gst_swf_span_in_segment (const GstSegment *segment, GstClockTime time, GstClockTime duration)
 {
@@ -30,4 +35,23 @@ gst_swf_span_of (GstBuffer *buffer, const GstSegment *segment, const GstVideoInf
     duration =
         gst_util_uint64_scale_int (GST_SECOND, info->fps_d, GST_VIDEO_INFO_FIELD_RATE_N (info));
   return gst_swf_span_in_segment (segment, GST_BUFFER_PTS (buffer), duration);
+}
+
+/* An element that drops frames, for QoS or for a full queue, marks the next as DISCONT. The video
+ * goes on all the same, and an effect finds a cut by itself. Where the timestamps show that no
+ * frame is missing, the flag can only mean a splice. */
+gboolean
+gst_swf_span_is_break (GstSwfSpan previous, GstSwfSpan span, GstBuffer *buffer)
+{
+  if (!GST_BUFFER_IS_DISCONT (buffer))
+    return FALSE;
+  if (!GST_CLOCK_STIME_IS_VALID (previous.start) || !GST_CLOCK_STIME_IS_VALID (span.start))
+    return TRUE;
+
+  GstClockTimeDiff frame =
+      GST_CLOCK_TIME_IS_VALID (previous.length) ? (GstClockTimeDiff) previous.length : 0;
+  GstClockTimeDiff gap = span.start - previous.start - frame;
+
+  /* A camera's timestamps jitter, so a missing frame may leave less than its length. */
+  return gap <= frame / 4 || (gap > SHORT_GAP_TIME && gap / SHORT_GAP_FRAMES > frame);
 }
