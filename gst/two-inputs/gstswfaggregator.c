@@ -74,26 +74,6 @@ drop_if_late (GstSwfAggregator *self, GstBuffer *buffer, GstSwfSpan span)
   return TRUE;
 }
 
-/* A picture from before the first input changed its size is let go: the next may well fit. */
-static gboolean
-check_size (GstSwfAggregator *self, GstSwfSecond *second)
-{
-  GstSwfAggregatorClass *klass = GST_SWF_AGGREGATOR_GET_CLASS (self);
-  const GstVideoInfo *in = &self->in_info, *info = &second->info;
-
-  if (!second->buffer || (info->width == in->width && info->height == in->height))
-    return TRUE;
-  if (second->is_outgoing) {
-    gst_swf_second_clear (second);
-    return TRUE;
-  }
-  GST_ELEMENT_ERROR (self, STREAM, FORMAT,
-      ("swf%s: %s is %dx%d but sink is %dx%d; scale one of them with videoscale", klass->effect,
-          klass->second_name, info->width, info->height, in->width, in->height),
-      (NULL));
-  return FALSE;
-}
-
 static gboolean
 has_single_fields (const GstVideoInfo *info)
 {
@@ -132,7 +112,7 @@ narrow_to_field (SwfPicture *whole, const SwfPicture *field)
       component->data = (guint8 *) component->data + component->stride;
     component->stride *= 2;
   }
-  whole->height = field->height;
+  whole->height = (whole->height + 1) / 2;
 }
 
 static gboolean
@@ -211,8 +191,6 @@ process (GstSwfAggregator *self, GstBuffer *in)
     return GST_FLOW_NOT_NEGOTIATED;
   if (!gst_swf_pairing_take (self->pairing, span, gst_aggregator_get_latency (aggregator), &second))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
-  if (!check_size (self, &second))
-    return GST_FLOW_ERROR;
   gst_aggregator_selected_samples (
       aggregator, GST_BUFFER_PTS (in), GST_BUFFER_DTS (in), GST_BUFFER_DURATION (in), NULL);
 

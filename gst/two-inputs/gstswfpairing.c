@@ -259,7 +259,6 @@ gst_swf_pairing_take (
     gst_swf_pairing_set_stream (self, STREAM_OVERDUE, wait_reasons[wait]);
   if (wait != WAIT_INTERRUPTED && self->current.buffer && (is_new || applies_again (self))) {
     *second = self->current;
-    second->is_outgoing = !is_new && !has_ended (self);
     gst_buffer_ref (second->buffer);
   }
   log_decision (self, frame, second, is_new, wait);

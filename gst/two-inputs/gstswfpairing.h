@@ -16,7 +16,6 @@ typedef struct {
   GstBuffer *buffer;
   GstVideoInfo info;
   GstSwfSpan span;
-  gboolean is_outgoing; /* earlier frames had it, and its stream goes on */
 } GstSwfSecond;
 
 void gst_swf_second_clear (GstSwfSecond *second);

@@ -163,22 +163,14 @@ GST_START_TEST (a_discontinuity_ends_the_color)
 }
 GST_END_TEST
 
-GST_START_TEST (marks_of_another_size_give_an_error_with_both_sizes)
+GST_START_TEST (marks_may_have_another_size)
 {
   g_auto (Rig) rig = rig_new ("I420");
 
   rig.marks_info = check_info ("AYUV", 64, 40);
   check_harness_set_info (rig.marks, &rig.marks_info);
   push_marks (&rig, layer_new (&rig, 0, 180), TRUE);
-  gst_harness_push (rig.frames, still_frame_new (&rig, 0));
-
-  g_autoptr (GstMessage) message =
-      gst_bus_timed_pop_filtered (rig.bus, 10 * GST_SECOND, GST_MESSAGE_ERROR);
-  g_autoptr (GError) error = NULL;
-
-  fail_unless (message != NULL);
-  gst_message_parse_error (message, &error, NULL);
-  fail_unless (strstr (error->message, "marks is 64x40 but sink is 48x32"), "%s", error->message);
+  assert_colored (&rig, still_frame_new (&rig, 0), 180);
 }
 GST_END_TEST
 
@@ -190,7 +182,7 @@ add_tests (TCase *tcase)
   tcase_add_loop_test (tcase, no_marks_give_grey_and_one_warning, 0, 3);
   tcase_add_test (tcase, grey_comes_out_as_yuv_with_the_same_luma);
   tcase_add_test (tcase, a_discontinuity_ends_the_color);
-  tcase_add_test (tcase, marks_of_another_size_give_an_error_with_both_sizes);
+  tcase_add_test (tcase, marks_may_have_another_size);
 }
 
 PROMISES_MAIN (colorize, add_tests)

@@ -334,18 +334,47 @@ GST_START_TEST (guides_do_not_pile_up_during_a_long_frame_or_a_gap)
 }
 GST_END_TEST
 
-GST_START_TEST (another_size_is_an_error_that_names_both)
+/* Enlarged by repeating its pixels, a guide holds nothing new. */
+GST_START_TEST (a_guide_of_twice_the_size_guides_as_the_small_one_does)
 {
   g_auto (Rig) rig = rig_new (FALSE);
+  GstVideoInfo info = grey (), large = check_info ("GRAY8", 64, 48);
+  g_autoptr (GstBuffer) small = guide_new (&info, 2, 0, FRAME);
+  GstBuffer *guide = check_buffer_new (&large, 0);
+  GstVideoFrame from, to;
 
-  set_guide_info (&rig, check_info ("I420", 64, 48));
-  push_guide (&rig, 0, 0, FRAME);
-  push_frame (&rig, 0);
+  fail_unless (gst_video_frame_map (&from, &info, small, GST_MAP_READ));
+  fail_unless (gst_video_frame_map (&to, &large, guide, GST_MAP_WRITE));
+  CHECK_FOR_EACH_SAMPLE (&to, c, x, y)
+    check_set (&to, c, x, y, check_get (&from, c, x / 2, y / 2));
+  gst_video_frame_unmap (&from);
+  gst_video_frame_unmap (&to);
+  set_guide_info (&rig, large);
+  fail_unless_equals_int (gst_harness_push (rig.guide, guide), GST_FLOW_OK);
+  fail_unless_equals_int (guide_for (&rig, 0), 2);
+}
+GST_END_TEST
 
-  g_autofree char *error = check_pop_error (rig.sink);
+GST_START_TEST (single_fields_take_a_whole_guide_of_any_size)
+{
+  g_auto (Rig) rig = rig_new (FALSE);
+  GstVideoInfo fields;
 
-  fail_unless (strstr (error, "guide is 64x48 but sink is 32x24"), "%s", error);
-  fail_unless_equals_int (gst_harness_buffers_received (rig.sink), 0);
+  gst_video_info_set_interlaced_format (
+      &fields, GST_VIDEO_FORMAT_GRAY8, GST_VIDEO_INTERLACE_MODE_ALTERNATE, 32, 48);
+  check_harness_set_info (rig.sink, &fields);
+  for (int i = 0; i < 10; i++) {
+    GstBuffer *field = frame_new (i);
+
+    GST_BUFFER_FLAG_SET (
+        field, i % 2 ? GST_VIDEO_BUFFER_FLAG_BOTTOM_FIELD : GST_VIDEO_BUFFER_FLAG_TOP_FIELD);
+    set_guide_info (&rig, check_info ("I420", 9, 1 + i / 2));
+    push_guide (&rig, i, i * FRAME, FRAME);
+
+    g_autoptr (GstBuffer) out = check_process (rig.sink, field);
+
+    fail_unless_equals_uint64 (gst_buffer_get_size (out), fields.size);
+  }
 }
 GST_END_TEST
 
@@ -361,7 +390,12 @@ GST_START_TEST (both_may_change_size_though_the_guide_is_slower)
   check_harness_set_info (rig.sink, &info);
   set_guide_info (&rig, info);
   push_guide (&rig, 1, 2 * FRAME, 2 * FRAME);
-  fail_unless_equals_int (guide_for (&rig, 1), ITSELF);
+
+  /* The large guide still serves this frame. */
+  g_autoptr (GstBuffer) out = check_process (rig.sink, frame_new (1)),
+                        expected = output_with (large, 0);
+
+  fail_unless_equals_int (check_difference (out, &info, expected, &info), 0);
   fail_unless_equals_int (guide_for (&rig, 2), 1);
 }
 GST_END_TEST
@@ -762,7 +796,8 @@ add_tests (TCase *tcase)
   tcase_add_test (tcase, live_frames_go_on_without_a_late_guide);
   tcase_add_test (tcase, a_live_guide_that_was_late_once_is_waited_for_again);
   tcase_add_test (tcase, guides_do_not_pile_up_during_a_long_frame_or_a_gap);
-  tcase_add_test (tcase, another_size_is_an_error_that_names_both);
+  tcase_add_test (tcase, a_guide_of_twice_the_size_guides_as_the_small_one_does);
+  tcase_add_test (tcase, single_fields_take_a_whole_guide_of_any_size);
   tcase_add_test (tcase, both_may_change_size_though_the_guide_is_slower);
   tcase_add_test (tcase, each_input_flushes_alone);
   tcase_add_test (tcase, a_flush_does_not_free_a_query_that_is_being_answered);
