@@ -159,12 +159,13 @@ GST_END_TEST
 #endif
 
 /* The sink changes state at once: a pipeline that is told to pause just as its preroll ends can
- * stay in that change for ever, whatever its elements. */
+ * stay in that change for ever, whatever its elements. It drops frames, since an appsink that waits
+ * for room can hold the lock that its own change to PLAYING needs. */
 GST_START_TEST (any_order_of_state_changes_works)
 {
   g_autofree char *launch =
       g_strdup_printf ("videotestsrc ! video/x-raw,width=64,height=48 ! %s ! "
-                       "appsink name=sink async=false sync=false max-buffers=1",
+                       "appsink name=sink async=false sync=false max-buffers=1 drop=true",
           promises_element (__i__));
   g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_parse_launch (launch, NULL));
   g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline), "sink");
