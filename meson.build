@@ -20,10 +20,15 @@ math_dep = cc.find_library('m', required: false)
 
 tests_option = get_option('tests').disable_auto_if(meson.is_subproject())
 examples_option = get_option('examples').disable_auto_if(meson.is_subproject())
+tools_option = get_option('tools').disable_auto_if(meson.is_subproject())
+tools = {}
 
 subdir('core')
 if get_option('plugin').allowed()
   subdir('gst')
+  if tools_option.allowed()
+    subdir('tools')
+  endif
 endif
 if examples_option.allowed()
   subdir('examples')

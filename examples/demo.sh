@@ -1,17 +1,33 @@
 #!/usr/bin/env bash
-# Shows video before and after swfdenoise, side by side. Installs and builds what it needs.
+# Shows video before and after a filter, side by side. Installs and builds what it needs.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 . "$(dirname "$0")/../scripts/setup.sh"
 
-usage="Usage: $0 [INPUT [OUTPUT]]
+usage="Usage: $0 [--filter \"ELEMENTS\"] [--dark] [INPUT [OUTPUT]]
 INPUT is a video, a picture or a camera such as /dev/video0; without it, or as \"\", a generated scene.
-With OUTPUT, or with no display, the result goes to a WebM file (swf-demo.webm by default)."
+With OUTPUT, or with no display, the result goes to a WebM file (swf-demo.webm by default).
+  --filter \"ELEMENTS\"  shows these GStreamer elements instead of swfdenoise
+  --dark               shows swflowlight, and takes the light out of the generated scene"
 
-case ${1-} in -h | --help) echo "$usage" && exit ;; esac
-[ $# -le 2 ] || fail "too many arguments; the usage is [INPUT [OUTPUT]]"
-input=${1-}
-output=${2-}
+options=() operands=()
+while [ $# -gt 0 ]; do
+  case $1 in
+    -h | --help) echo "$usage" && exit ;;
+    --dark | --filter=*) options+=("$1") ;;
+    --filter)
+      [ $# -ge 2 ] || fail "--filter needs elements, as in --filter \"swfsmooth radius=4\""
+      options+=("--filter=$2")
+      shift
+      ;;
+    --) operands+=("${@:2}") && break ;;
+    *) operands+=("$1") ;;
+  esac
+  shift
+done
+[ ${#operands[@]} -le 2 ] || fail "too many arguments; see --help"
+input=${operands[0]-}
+output=${operands[1]-}
 [ -n "$output${DISPLAY-}${WAYLAND_DISPLAY-}" ] || output=swf-demo.webm
 
 if [ -n "$input" ]; then
@@ -26,13 +42,12 @@ packages=("${build_packages[@]}" "${pipeline_packages[@]}")
 need_packages "${packages[@]}"
 
 build=${BUILD_DIR:-$root/build}
-[ -f "$build/build.ninja" ] || {
-  echo "Building swf in $build" >&2
-  configure "$build"
-}
-log=$(ninja -C "$build" gst/libgstswf.so examples/swf-demo 2>&1) || {
+[ -f "$build/build.ninja" ] || echo "Building swf in $build" >&2
+# A build that was configured before the packages came has no demo.
+grep -qs examples/swf-demo "$build/build.ninja" || configure "$build"
+log=$(ninja -C "$build" examples/swf-demo 2>&1) || {
   echo "$log" >&2
   fail "could not build swf"
 }
 
-GST_PLUGIN_PATH=$build/gst exec "$build/examples/swf-demo" "$input" "$output"
+GST_PRESET_PATH=${GST_PRESET_PATH:-$root/gst/presets} exec "$build/examples/swf-demo" "${options[@]}" -- "$input" "$output"

@@ -5,10 +5,11 @@ if get_option('plugin').disabled()
   subdir_done()
 endif
 
-example_deps = [gst_deps, math_dep, dependency('gstreamer-app-1.0'), dependency('gstreamer-pbutils-1.0')]
+example_deps = [gst_deps, math_dep, dependency('gstreamer-app-1.0')]
 foreach name : ['appsrc-appsink', 'live-properties', 'playbin']
   examples += executable(name, name + '.c', dependencies: example_deps)
 endforeach
 examples += executable('static-plugin', 'static-plugin.c', dependencies: static_plugin_dep)
-demo = executable('swf-demo', 'demo/main.c', 'demo/scene.c', 'demo/source.c', c_args: '-D_DEFAULT_SOURCE',
-  dependencies: example_deps)
+if 'convert' in tools
+  demo = executable('swf-demo', 'demo/main.c', 'demo/scene.c', dependencies: [conversion_dep, math_dep])
+endif

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds one Debian package with the plugin, its presets, libswf and its header.
+# Builds one Debian package with the programs, the plugin, its presets, libswf and its header.
 # Usage: scripts/build-deb.sh [FOLDER], which is where it goes; the default is the current one.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
@@ -28,7 +28,7 @@ echo "libswf ${version%%.*} $package (>= $version)" >"$tree/DEBIAN/shlibs"
 # dpkg-shlibdeps wants to stand in a source package.
 cd "$work"
 touch debian/control
-depends=$(dpkg-shlibdeps -O "$tree"/usr/lib/*/gstreamer-1.0/*.so "$tree"/usr/lib/*/libswf.so)
+depends=$(dpkg-shlibdeps -O "$tree"/usr/lib/*/gstreamer-1.0/*.so "$tree"/usr/lib/*/libswf.so "$tree"/usr/bin/*)
 
 cat >"$tree/DEBIAN/control" <<END
 Package: $package
@@ -39,9 +39,12 @@ Section: video
 Priority: optional
 Installed-Size: $(du -sk "$tree" | cut -f1)
 Depends: ${depends#shlibs:Depends=}
+Recommends: gstreamer1.0-plugins-base, gstreamer1.0-plugins-good, gstreamer1.0-plugins-bad,
+ gstreamer1.0-plugins-ugly, gstreamer1.0-libav, gstreamer1.0-pipewire
 Suggests: gstreamer1.0-tools, libglib2.0-dev
 Description: side-window filters for GStreamer
  Denoising, smoothing, enhancement and tone mapping that keep edges, in real
- time. Includes the C library libswf and its header.
+ time. Includes the programs swf-camera and swf-convert, and the C library
+ libswf with its header.
 END
 dpkg-deb --root-owner-group --build "$tree" "$destination"

@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Without dpkg-dev, Meson would install into a library folder that Debian does not search.
 # shellcheck disable=SC2034 # for those who source this
 build_packages=(gcc libc6-dev dpkg-dev meson ninja-build pkg-config libglib2.0-dev
-  libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev)
+  libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev libpng-dev libjpeg-dev)
 # shellcheck disable=SC2034
 pipeline_packages=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 # shellcheck disable=SC2034

@@ -1,4 +1,4 @@
-#include "source.h"
+#include "scene.h"
 
 #include <gst/app/gstappsrc.h>
 #include <gst/video/video.h>
@@ -14,6 +14,7 @@ typedef struct {
   GstVideoInfo info;
   int index;
   guint64 random;
+  gboolean dark;
 } Scene;
 
 /* A street of houses with lit windows, which pans, and a striped ball that bounces along it. */
@@ -57,6 +58,8 @@ paint (Scene *scene, guint8 *frame)
     for (int x = 0; x < WIDTH; x++) {
       Colour colour = colour_at (x, y, scene->index, ball_x, ball_y);
 
+      if (scene->dark)
+        colour = (Colour){ 12 + colour.y / 4, 96 + colour.cb / 4, 96 + colour.cr / 4 };
       *frame++ = add_noise (scene, colour.y, sqrtf (40 + 0.6f * colour.y));
       if (x % 2 == 0 && y % 2 == 0) {
         *cb++ = add_noise (scene, colour.cb, 6);
@@ -86,13 +89,14 @@ push_frame (GstAppSrc *appsrc, guint length, gpointer data)
 }
 
 void
-demo_scene_attach (GstElement *appsrc)
+demo_scene_attach (GstElement *appsrc, gboolean dark)
 {
   GstAppSrcCallbacks callbacks = { .need_data = push_frame };
   Scene *scene = g_new0 (Scene, 1);
 
   gst_video_info_set_format (&scene->info, GST_VIDEO_FORMAT_I420, WIDTH, HEIGHT);
   scene->info.fps_n = DEMO_FPS;
+  scene->dark = dark;
 
   g_autoptr (GstCaps) caps = gst_video_info_to_caps (&scene->info);
 

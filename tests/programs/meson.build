@@ -2,12 +2,23 @@
 python = find_program('/usr/bin/python3', 'python3')
 program_env = check_env + {'SWF_BUILD_DIR': meson.project_build_root(), 'PYTHONDONTWRITEBYTECODE': '1'}
 
+tool_programs = []
+foreach name, program : tools
+  tool_programs += program
+endforeach
+
 program_tests = {'manual': []}
 if get_option('default_library') != 'static'
-  program_tests += {'install': [swf_lib]}
+  program_tests += {'install': [swf_lib, tool_programs]}
 endif
 if examples_option.allowed()
-  program_tests += {'demo': [demo], 'examples': examples}
+  program_tests += {'examples': examples}
+endif
+if 'convert' in tools
+  program_tests += {'convert': [tools['convert']]}
+  if examples_option.allowed()
+    program_tests += {'demo': [demo]}
+  endif
 endif
 
 foreach name, programs : program_tests

@@ -3,6 +3,7 @@
 import os
 import pathlib
 import random
+import re
 import shlex
 import subprocess
 import tempfile
@@ -31,6 +32,13 @@ class ProgramTest(unittest.TestCase):
         run = self.attempt(*command)
         self.assertEqual(run.returncode, 0, f"{command}\n{run.stdout}{run.stderr}")
         return run.stdout
+
+    def assert_man_page_is_complete(self, program):
+        page = (ROOT / f"tools/man/{program.name}.1").read_text().replace("\\-", "-")
+        described = re.findall(r"^\.TP\n\.BI? (--\w+)", page, re.MULTILINE)
+        offered = re.findall(r"^  (?:-h, )?(--\w+)", self.output_of(program, "--help"), re.MULTILINE)
+        self.assertEqual(sorted(described), sorted(offered))
+        self.assertRegex(self.output_of(program, "--version"), rf"\A{program.name} \d+\.\d+\.\d+\n\Z")
 
     def launch(self, line):
         return self.output_of("gst-launch-1.0", *shlex.split(line))

@@ -2,6 +2,7 @@
 
 import os
 import re
+import statistics
 import unittest
 
 from support import BUILD, ROOT, ProgramTest
@@ -41,6 +42,17 @@ class Demo(ProgramTest):
         )
         self.output_of(PROGRAM, "in.png", "out.webm")
         self.assertEqual(self.decode(self.folder / "out.webm"), (180, 50, 60))
+
+    def test_the_filter_can_be_chosen_and_the_scene_darkened(self):
+        def brightness(*options):
+            only_one = "identity eos-after=2 ! videoflip video-direction=horiz"
+            output = self.output_of(SCRIPT, *options, "--filter", only_one, "", "o.webm")
+            self.assertIn(f"{only_one} alone", output)
+            self.launch("filesrc location=o.webm ! decodebin ! videoconvert ! video/x-raw,format=GRAY8 ! "
+                        "filesink location=grey")
+            return statistics.mean((self.folder / "grey").read_bytes()[::101])
+
+        self.assertLess(brightness("--dark"), brightness() * 0.6)
 
     def test_a_missing_input_gets_one_line(self):
         self.assert_refuses(SCRIPT, ["absent.mp4"], "absent.mp4 does not exist")

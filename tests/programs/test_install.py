@@ -46,6 +46,15 @@ class Install(ProgramTest):
         line = "videotestsrc num-buffers=2 ! swfdenoise ! fakesink"
         self.output_of("env", *paths, "gst-launch-1.0", *line.split())
 
+    def test_the_programs_run_without_the_plugin_and_have_man_pages(self):
+        (self.folder / "in.y4m").write_bytes(b"YUV4MPEG2 W2 H2 Cmono\nFRAME\nabcd")
+        for program in self.folder.rglob("bin/*"):
+            self.assertIn(program.name, self.output_of(program, "--version"))
+            self.assertEqual(self.installed(f"{program.name}.1").parent.name, "man1")
+        for program in self.folder.rglob("swf-convert"):
+            alone = ["env", "GST_PLUGIN_PATH_1_0=", "GST_REGISTRY_1_0=registry.bin"]
+            self.assertIn("FRAME", self.output_of(*alone, program, "in.y4m", "-"))
+
 
 if __name__ == "__main__":
     unittest.main()
