@@ -82,12 +82,11 @@ before_transform (GstBaseTransform *transform, GstBuffer *buffer)
   if (GST_CLOCK_TIME_IS_VALID (span.position))
     gst_object_sync_values (GST_OBJECT (self), span.position);
   take_settings (self);
-  if (gst_swf_span_is_break (self->last_span, span, buffer)) {
+  if (gst_swf_span_follow (&self->last_span, buffer, &transform->segment, &self->parent.in_info)) {
     GST_DEBUG_OBJECT (self, "the discontinuity at %" GST_STIME_FORMAT " ends the history",
-        GST_STIME_ARGS (span.start));
+        GST_STIME_ARGS (self->last_span.start));
     forget_history (self);
   }
-  self->last_span = span;
 }
 
 /* Frames that QoS dropped count, and so does a varying frame rate. */

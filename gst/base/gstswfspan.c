@@ -40,11 +40,9 @@ gst_swf_span_of (GstBuffer *buffer, const GstSegment *segment, const GstVideoInf
 /* An element that drops frames, for QoS or for a full queue, marks the next as DISCONT. The video
  * goes on all the same, and an effect finds a cut by itself. Where the timestamps show that no
  * frame is missing, the flag can only mean a splice. */
-gboolean
-gst_swf_span_is_break (GstSwfSpan previous, GstSwfSpan span, GstBuffer *buffer)
+static gboolean
+discont_is_break (GstSwfSpan previous, GstSwfSpan span)
 {
-  if (!GST_BUFFER_IS_DISCONT (buffer))
-    return FALSE;
   if (!GST_CLOCK_STIME_IS_VALID (previous.start) || !GST_CLOCK_STIME_IS_VALID (span.start))
     return TRUE;
 
@@ -54,4 +52,17 @@ gst_swf_span_is_break (GstSwfSpan previous, GstSwfSpan span, GstBuffer *buffer)
 
   /* A camera's timestamps jitter, so a missing frame may leave less than its length. */
   return gap <= frame / 4 || (gap > SHORT_GAP_TIME && gap / SHORT_GAP_FRAMES > frame);
+}
+
+gboolean
+gst_swf_span_follow (
+    GstSwfSpan *last, GstBuffer *buffer, const GstSegment *segment, const GstVideoInfo *info)
+{
+  GstSwfSpan previous = *last;
+  GstSegment plain;
+
+  /* appsrc sends a segment of bytes by default, though its buffers may have timestamps. */
+  gst_segment_init (&plain, GST_FORMAT_TIME);
+  *last = gst_swf_span_of (buffer, segment->format == GST_FORMAT_TIME ? segment : &plain, info);
+  return GST_BUFFER_IS_DISCONT (buffer) && discont_is_break (previous, *last);
 }

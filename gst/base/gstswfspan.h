@@ -17,6 +17,7 @@ GstSwfSpan gst_swf_span_in_segment (
 /* A buffer without a duration lasts as the frame rate says. */
 GstSwfSpan gst_swf_span_of (GstBuffer *buffer, const GstSegment *segment, const GstVideoInfo *info);
 
-/* Whether `buffer`, which is shown during `span`, starts a new video. `previous` is the span of the
- * buffer before it in the same segment, or GST_SWF_NO_SPAN. */
-gboolean gst_swf_span_is_break (GstSwfSpan previous, GstSwfSpan span, GstBuffer *buffer);
+/* Whether `buffer` starts a new video. `last` is the span of the buffer before it in the same
+ * segment, or GST_SWF_NO_SPAN, and becomes this one's. */
+gboolean gst_swf_span_follow (
+    GstSwfSpan *last, GstBuffer *buffer, const GstSegment *segment, const GstVideoInfo *info);

@@ -195,9 +195,8 @@ process (GstSwfAggregator *self, GstBuffer *in)
       aggregator, GST_BUFFER_PTS (in), GST_BUFFER_DTS (in), GST_BUFFER_DURATION (in), NULL);
 
   take_settings (self, span);
-  if (gst_swf_span_is_break (self->last_span, span, in))
+  if (gst_swf_span_follow (&self->last_span, in, &self->sink->segment, &self->in_info))
     forget_history (self);
-  self->last_span = span;
   if (pairs_once)
     share_between_fields (self, &second);
   /* A picture that is given once would be lost with its frame. */

@@ -232,11 +232,16 @@ GST_START_TEST (frames_that_upstream_drops_leave_the_history)
 {
   const char *element = promises_element (__i__);
 
-  for (int next = 5; next < 34; next += 28) {
+  for (int next = 5; next < 34; next += 14) {
     GstVideoInfo info = promises_info (element);
     g_autoptr (GstHarness) marked = check_harness_new (element, &info),
                            unmarked = check_harness_new (element, &info);
+    GstSegment bytes;
 
+    /* As from an appsrc with its default format. */
+    gst_segment_init (&bytes, GST_FORMAT_BYTES);
+    if (next == 19)
+      fail_unless (gst_harness_push_event (marked, gst_event_new_segment (&bytes)));
     gst_buffer_unref (promises_play (marked, &info, 0, 3));
     gst_buffer_unref (promises_play (unmarked, &info, 0, 3));
 
