@@ -69,10 +69,16 @@ vector_sources = files(
 # simd/cpu.c checks for the same features at run time.
 instruction_sets = {'portable': []}
 if host_machine.cpu_family() == 'x86_64'
-  instruction_sets += {
-    'avx2': ['-mavx2', '-mfma'],
-    'avx512': ['-mavx512bw', '-mavx512dq', '-mavx512vl', '-mavx512vbmi', '-mavx512vnni', '-mfma'],
-  }
+  instruction_sets += {'sse41': ['-msse4.1'], 'avx2': ['-mavx2', '-mfma']}
+  # Sanitizers make each set slow to compile, and check only what runs.
+  if (get_option('b_sanitize') != 'none' and not meson.is_cross_build()
+      and cc.get_define('__AVX512VBMI__', args: '-march=native') == '')
+    add_project_arguments('-DSWF_WITHOUT_AVX512', language: ['c', 'cpp'])
+  else
+    instruction_sets += {
+      'avx512': ['-mavx512bw', '-mavx512dq', '-mavx512vl', '-mavx512vbmi', '-mavx512vnni', '-mfma'],
+    }
+  endif
 elif host_machine.cpu_family() == 'aarch64'
   instruction_sets += {'neon': []}
 endif

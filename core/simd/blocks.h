@@ -66,6 +66,8 @@ v_slide_in_i16 (VI16 before, VI16 v)
 #elif defined(SWF_BUILD_AVX2)
   return (VI16) _mm256_alignr_epi8 (
       (VRaw) v, _mm256_permute2x128_si256 ((VRaw) before, (VRaw) v, 0x21), 14);
+#elif defined(SWF_BUILD_SSE41)
+  return (VI16) _mm_alignr_epi8 ((VRaw) v, (VRaw) before, 14);
 #elif defined(SWF_BUILD_NEON)
   return vextq_s16 (before, v, 7);
 #else
@@ -88,7 +90,7 @@ v_total_i32 (VI32 v)
 
 /* Given the vectors at some address and eight lanes on, the one that is `lanes` on: a constant from
  * 0 to 7. It saves a load that would straddle two cache lines. */
-#if defined(SWF_BUILD_AVX512) || defined(SWF_BUILD_AVX2)
+#if defined(SWF_BUILD_AVX512) || defined(SWF_BUILD_AVX2) || defined(SWF_BUILD_SSE41)
 #define v_between_i16(first, later, lanes) \
   ((VI16) MM (alignr_epi8) ((VRaw) (later), (VRaw) (first), 2 * (lanes)))
 #elif defined(SWF_BUILD_NEON)

@@ -3,7 +3,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
-static const char *const names[SWF_N_CPUS] = { "portable", "neon", "avx2", "avx512" };
+static const char *const names[SWF_N_CPUS] = { "portable", "neon", "sse4.1", "avx2", "avx512" };
 static atomic_int chosen = SWF_N_CPUS;
 
 /* The features asked for here are those that meson.build turns on for each set. */
@@ -11,6 +11,8 @@ static gboolean
 machine_has (SwfCpu cpu)
 {
 #if defined(__x86_64__)
+  if (cpu == SWF_CPU_SSE41)
+    return __builtin_cpu_supports ("ssse3") && __builtin_cpu_supports ("sse4.1");
   if (cpu == SWF_CPU_AVX2)
     return __builtin_cpu_supports ("avx2") && __builtin_cpu_supports ("fma");
   if (cpu == SWF_CPU_AVX512)
@@ -33,7 +35,7 @@ cap_from_environment (void)
     for (SwfCpu cpu = 0; cpu < SWF_N_CPUS; cpu++)
       if (g_ascii_strcasecmp (name, names[cpu]) == 0)
         return cpu;
-    g_warning ("SWF_CPU=%s is ignored; use portable, avx2, avx512 or neon", name);
+    g_warning ("SWF_CPU=%s is ignored; use portable, sse4.1, avx2, avx512 or neon", name);
   }
   return SWF_N_CPUS - 1;
 }

@@ -6,7 +6,14 @@
 G_BEGIN_DECLS
 
 /* In rising order of speed, so that SWF_CPU can cap the choice. */
-typedef enum { SWF_CPU_PORTABLE, SWF_CPU_NEON, SWF_CPU_AVX2, SWF_CPU_AVX512, SWF_N_CPUS } SwfCpu;
+typedef enum {
+  SWF_CPU_PORTABLE,
+  SWF_CPU_NEON,
+  SWF_CPU_SSE41,
+  SWF_CPU_AVX2,
+  SWF_CPU_AVX512,
+  SWF_N_CPUS
+} SwfCpu;
 
 /* The best instruction set that this machine has and SWF_CPU allows. */
 SwfCpu swf_cpu (void);
@@ -20,13 +27,20 @@ gboolean swf_cpu_force (SwfCpu cpu);
 #define SWF_CPU_SYMBOL(name) G_PASTE (name##_, SWF_CPU_SUFFIX)
 
 #if defined(__x86_64__)
+/* meson.build says when AVX-512 is left out. */
+#ifdef SWF_WITHOUT_AVX512
+#define SWF_AVX512_SYMBOL(name) name##_avx2
+#else
+#define SWF_AVX512_SYMBOL(name) name##_avx512
+#endif
 #define SWF_DECLARE_PER_CPU(Type, name) \
-  extern const Type name##_portable, name##_avx2, name##_avx512; \
+  extern const Type name##_portable, name##_sse41, name##_avx2, name##_avx512; \
   static inline const Type *name (void) \
   { \
     SwfCpu cpu = swf_cpu (); \
-    return cpu == SWF_CPU_AVX512 ? &name##_avx512 \
+    return cpu == SWF_CPU_AVX512 ? &SWF_AVX512_SYMBOL (name) \
         : cpu == SWF_CPU_AVX2    ? &name##_avx2 \
+        : cpu == SWF_CPU_SSE41   ? &name##_sse41 \
                                  : &name##_portable; \
   }
 #elif defined(__aarch64__)

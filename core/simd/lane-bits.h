@@ -10,8 +10,8 @@ v_both_within_u8 (VU8 a, VU8 a_limit, VU8 b, VU8 b_limit)
 #if defined(SWF_BUILD_AVX512)
   return _mm512_mask_cmple_epu8_mask (
       _mm512_cmple_epu8_mask ((VRaw) a, (VRaw) a_limit), (VRaw) b, (VRaw) b_limit);
-#elif defined(SWF_BUILD_AVX2)
-  return (guint32) _mm256_movemask_epi8 (
+#elif defined(SWF_BUILD_AVX2) || defined(SWF_BUILD_SSE41)
+  return (guint32) MM (movemask_epi8) (
       (VRaw) ((v_subs_u8 (a, a_limit) | v_subs_u8 (b, b_limit)) == 0));
 #else
   const guint64 add_bytes = G_GUINT64_CONSTANT (0x0101010101010101);

@@ -19,6 +19,9 @@
 #elif defined(SWF_BUILD_AVX2)
 #define V_BYTES 32
 #define SWF_CPU_SUFFIX avx2
+#elif defined(SWF_BUILD_SSE41)
+#define V_BYTES 16
+#define SWF_CPU_SUFFIX sse41
 #elif defined(SWF_BUILD_NEON)
 #define V_BYTES 16
 #define SWF_CPU_SUFFIX neon
@@ -71,6 +74,8 @@ V_DEFINE_TYPE (VF32, f32, float)
 #include "simd/avx512.h"
 #elif defined(SWF_BUILD_AVX2)
 #include "simd/avx2.h"
+#elif defined(SWF_BUILD_SSE41)
+#include "simd/sse41.h"
 #elif defined(SWF_BUILD_NEON)
 #include "simd/neon.h"
 #else

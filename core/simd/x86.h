@@ -1,4 +1,4 @@
-/* What AVX2 and AVX-512 spell alike. MM (name) is the intrinsic, VRaw its integer type. */
+/* What SSE4.1, AVX2 and AVX-512 spell alike. MM (name) is the intrinsic, VRaw its integer type. */
 #pragma once
 
 #define V_BINARY(Type, name, Operand, intrinsic) \
