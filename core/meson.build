@@ -27,6 +27,7 @@ core_sources = files(
   'engine/dither.c',
   'engine/image.c',
   'engine/memory.c',
+  'engine/row-jobs.c',
   'engine/rows.c',
   'engine/scale.c',
   'engine/team.c',

@@ -1,5 +1,6 @@
 /* The multigrid cycle over the coarse levels. */
 #include "effects/colorize/dense.h"
+#include "effects/colorize/levels.h"
 
 #include <string.h>
 

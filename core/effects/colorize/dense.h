@@ -1,7 +1,7 @@
 /* Solves the equations of a small level exactly. */
 #pragma once
 
-#include "effects/colorize/levels.h"
+#include "effects/colorize/level.h"
 
 #define SWF_DENSE_NODES 256
 

@@ -1,7 +1,7 @@
 /* The planes that colorization works on, and the equations between their pixels. */
 #pragma once
 
-#include "engine/team.h"
+#include "engine/row-jobs.h"
 
 #define SWF_GRID_MAX_RADIUS 8
 #define SWF_GRID_MAX_PAIRS (2 * SWF_GRID_MAX_RADIUS * (SWF_GRID_MAX_RADIUS + 1))
@@ -58,20 +58,3 @@ swf_grid_weights (const SwfGrid *grid, int x, int y)
 
   return grid->weights + group_start * grid->n_pairs + (x & (SWF_GROUP - 1));
 }
-
-/* Does the work of row `index` of something. See SwfBandFunc for `scratch`. */
-typedef void (*SwfRowFunc) (gpointer data, int index, gpointer scratch);
-
-typedef struct {
-  SwfRowFunc func;
-  gpointer data;
-  int n_rows;
-  /* The rows go in this many turns: first 0, n, 2n..., then 1, n + 1... Rows that are fewer than n
-   * apart never run at once, so they may read what the others write. 0 means 1. */
-  int n_turns;
-  gsize cost; /* of all rows, roughly in multiplications. Cheap work stays on one thread */
-  gsize scratch_size;
-} SwfRows;
-
-/* Fails only for lack of scratch memory. */
-gboolean swf_rows_run (SwfTeam *team, const SwfRows *rows, GError **error);
