@@ -26,6 +26,7 @@ core_tests = [
   'guided',
   'median',
   'motion',
+  'mutual-depth',
   'mutual',
   'regions',
   'scale',

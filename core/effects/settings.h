@@ -14,7 +14,8 @@ typedef struct {
   gboolean temporal, motion;
   double contrast, saturation, adaptation_time;
   double lambda;
-  gboolean fill_holes;
+  gboolean fill_holes, keep_thin;
+  int snap_distance;
   gboolean dither;
 } SwfSettings;
 

@@ -1,4 +1,4 @@
-/* swfmutual at 640×480, beside three calls of OpenCV's guided filter. */
+/* swfmutual at 640×480 under an RGB guide, beside three calls of OpenCV's guided filter. */
 #include "support/opencv.h"
 
 #include "simd/cpu.h"
@@ -23,6 +23,20 @@ with_holes (Clip clip)
         gst_buffer_memset (frame.get (),
             y * clip.info.stride[0] + x * GST_VIDEO_INFO_COMP_PSTRIDE (&clip.info, 0), 0,
             16 * GST_VIDEO_INFO_COMP_PSTRIDE (&clip.info, 0));
+  }
+  return clip;
+}
+
+/* Moves a grey clip three pixels to the left. Every edge in it is then a misplaced outline. */
+static Clip
+shifted (Clip clip)
+{
+  for (size_t i = 0; i < clip.frames.size (); i++) {
+    gsize shift = 3 * GST_VIDEO_INFO_COMP_PSTRIDE (&clip.info, 0);
+    GstBuffer *frame = gst_buffer_copy_deep (clip.frames[i].get ());
+
+    gst_buffer_fill (frame, 0, clip.data (i) + shift, clip.info.size - shift);
+    clip.frames[i].reset (frame, gst_buffer_unref);
   }
   return clip;
 }
@@ -81,15 +95,14 @@ on_cpu (SwfCpu cpu, const Contender &element)
 }
 
 static Contender
-three_guided_filters (const char *guide_format)
+peer ()
 {
-  Clip guides = small_clip (guide_format);
-  int type = CV_8UC (GST_VIDEO_INFO_N_COMPONENTS (&guides.info));
+  Clip guides = small_clip ("RGB");
   auto index = std::make_shared<size_t> ();
 
-  return bench_opencv (std::string ("3 × cv::ximgproc::guidedFilter, guide in ") + guide_format,
-      small_clip ("GRAY8"), CV_8UC1, [=] (const cv::Mat &in, cv::Mat &out) {
-        cv::Mat guide (in.size (), type, const_cast<guint8 *> (guides.data ((*index)++)));
+  return bench_opencv ("3 × cv::ximgproc::guidedFilter", small_clip ("GRAY8"), CV_8UC1,
+      [=] (const cv::Mat &in, cv::Mat &out) {
+        cv::Mat guide (in.size (), CV_8UC3, const_cast<guint8 *> (guides.data ((*index)++)));
 
         for (int i = 0; i < 3; i++)
           cv::ximgproc::guidedFilter (guide, in, out, 2, 0.05 * 255 * 255);
@@ -99,24 +112,23 @@ three_guided_filters (const char *guide_format)
 int
 main (int argc, char **argv)
 {
-  const std::string ten = "iterations=10";
-
   bench_init (argc, argv);
+  BENCH_COMPARE ("GRAY8, AVX2", on_cpu (SWF_CPU_AVX2, on_depth ("")), peer (), 0.35);
   BENCH_COMPARE (
-      "GRAY8 under RGB, ten iterations", on_depth (ten), three_guided_filters ("RGB"), 1);
-  BENCH_COMPARE ("GRAY8 under RGB, ten iterations, AVX2", on_cpu (SWF_CPU_AVX2, on_depth (ten)),
-      three_guided_filters ("RGB"));
-  BENCH_COMPARE ("GRAY8 under RGB, ten iterations, portable",
-      on_cpu (SWF_CPU_PORTABLE, on_depth (ten)), three_guided_filters ("RGB"));
-  BENCH_COMPARE ("GRAY16_LE under RGB, ten iterations", on_depth (ten, "GRAY16_LE"),
-      three_guided_filters ("RGB"), 1);
-  BENCH_COMPARE ("GRAY8 under GRAY8, ten iterations",
-      ours (ten, small_clip ("GRAY8"), small_clip ("GRAY8")), three_guided_filters ("GRAY8"), 1);
-  BENCH_COMPARE ("GRAY8 under RGB, defaults", on_depth (""), three_guided_filters ("RGB"));
-  BENCH_COMPARE ("GRAY16_LE under RGB, defaults, filling an eighth",
-      ours ("fill-holes=true", with_holes (small_clip ("GRAY16_LE")), small_clip ("RGB")),
-      three_guided_filters ("RGB"));
-  BENCH_COMPARE ("ten iterations, two threads", on_depth (ten + " n-threads=2"), on_depth (ten));
+      "GRAY16_LE, AVX2", on_cpu (SWF_CPU_AVX2, on_depth ("", "GRAY16_LE")), peer (), 0.35);
+  BENCH_COMPARE ("GRAY16_LE, outlines 3 pixels off, AVX2",
+      on_cpu (SWF_CPU_AVX2, ours ("", shifted (small_clip ("GRAY16_LE")), small_clip ("RGB"))),
+      peer ());
+  BENCH_COMPARE ("GRAY16_LE", on_depth ("", "GRAY16_LE"), peer ());
+  BENCH_COMPARE (
+      "GRAY16_LE, portable", on_cpu (SWF_CPU_PORTABLE, on_depth ("", "GRAY16_LE")), peer ());
+  BENCH_COMPARE ("GRAY16_LE, filling an eighth",
+      ours ("fill-holes=true", with_holes (small_clip ("GRAY16_LE")), small_clip ("RGB")), peer ());
+  BENCH_COMPARE ("GRAY16_LE under YUY2 of 1280×720",
+      ours ("", small_clip ("GRAY16_LE"), bench_clip ("YUY2", 1280, 720)), peer ());
+  BENCH_COMPARE (
+      "GRAY8, ten iterations both ways", on_depth ("iterations=10 keep-thin=false"), peer ());
+  BENCH_COMPARE ("two threads", on_depth ("n-threads=2"), on_depth (""));
   if (bench_wants ("memory"))
     bench_memory ("memory, 1080p ARGB64, r = 64, two threads",
         "tee name=t ! queue ! m.guide t. ! queue ! m.sink "

@@ -15,14 +15,18 @@ run_once (const char *options, const TestPicture *in, const TestPicture *guide)
 }
 
 /* Noise beside a flat part that is too large for any to be measured, which leaves the iterations
- * alone. The flat part is white, so that no gain is applied. */
+ * alone. The flat part is the largest reading, so that no gain is applied. */
 static TestPicture *
 patch_of_noise (GRand *rand)
 {
   TestPicture *picture = test_picture_new (test_layout ("GRAY16_LE"), 70, 20);
 
+  /* Pixels come in pairs, since a lone one would go as a speck. */
   TEST_FOR_EACH_SAMPLE (picture, 0, x, y)
-    test_picture_set (picture, 0, x, y, x < 25 ? g_rand_int_range (rand, 9000, 50000) : 65535);
+    test_picture_set (picture, 0, x, y,
+        x >= 10     ? 65534
+            : x % 2 ? test_picture_get (picture, 0, x - 1, y)
+                    : g_rand_int_range (rand, 9000, 50000));
   return picture;
 }
 
@@ -35,9 +39,10 @@ filters_each_picture_with_the_other (void)
 
   for (int i = 0; i < 3; i++) {
     PlainGuidedPass pass = { 3, 0.05, i == 1 ? 1000 : 0, .centered = i == 2, .tolerance = 4 };
-    g_autoptr (SwfFilter) filter =
-        test_filter_new ("mutual", "radius=3 epsilon=0.05 iterations=1 lambda=%g window=%s",
-            pass.lambda, pass.centered ? "centered" : "side");
+    g_autoptr (SwfFilter) filter = test_filter_new ("mutual",
+        "radius=3 epsilon=0.05 iterations=1 lambda=%g window=%s snap-distance=0 temporal=0 "
+        "keep-thin=0",
+        pass.lambda, pass.centered ? "centered" : "side");
     g_autoptr (TestPicture) a_once = test_filter_run (filter, a, b);
     g_autoptr (TestPicture) b_once = test_filter_run (filter, b, a);
     g_autoptr (TestPicture) unguided = test_filter_run (filter, a, NULL);

@@ -1,54 +1,28 @@
+/* Finds the source of every hole, in one sweep down the map and one up it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/mutual/holes.h"
 
-#include "engine/rows.h"
-
 #include <math.h>
+#include <string.h>
 
-/* A step costs 1, plus the fourth power of the picture's change in units of this many 8-bit levels.
- * One outline then outweighs a long way through noise or faint texture. */
+/* A step costs 1, plus the fourth power of the guide's change in units of this many 8-bit levels,
+ * and its noise. One outline then outweighs a long way through faint texture. */
 #define CHEAP_CHANGE 3.0f
-/* A reading is averaged with those within this many pixels and deviations of it, so that its noise
- * is not copied across the hole. */
-#define SEED_RADIUS 2
-#define SEED_DEVIATIONS 3
-
-typedef struct {
-  SwfPlanes *map;
-  const SwfImage *picture;
-  int width, height, n_channels;
-  int tolerance; /* in the map's levels */
-  float change_weight;
-
-  float *costs; /* of the path from each pixel; 0 at a reading */
-  int *columns; /* of one row's holes */
-  guint16 *colors[2][3]; /* the picture's rows, by their parity */
-} Filler;
-
-static float *
-costs_row (const Filler *filler, int y)
-{
-  return filler->costs + (gsize) y * filler->width;
-}
-
-static void
-mark_holes (const Filler *filler, int y)
-{
-  const guint16 *first = swf_planes_row (filler->map, 0, y);
-  const guint16 *middle = swf_planes_row (filler->map, filler->n_channels / 2, y);
-  const guint16 *last = swf_planes_row (filler->map, filler->n_channels - 1, y);
-  float *costs = costs_row (filler, y);
-
-  for (int x = 0, width = filler->width; x < width; x++)
-    costs[x] = first[x] | middle[x] | last[x] ? 0 : INFINITY;
-}
+/* The radii of fits, in pixels. A source that serves holes beyond the narrow one gets the wide one,
+ * since the error of a slope grows with the distance that it is carried. */
+#define NARROW_WINDOW 8
+#define WIDE_WINDOW 16
+/* Seams are smoothed with taps this many pixels apart, and then ever half as far. */
+#define WIDEST_STEP 8
 
 static int
-list_holes (const Filler *filler, int y)
+list_holes (const SwfHoles *holes, int y)
 {
-  const float *costs = costs_row (filler, y);
-  int *columns = filler->columns, n = 0;
+  const float *costs = holes->costs + y * holes->map->stride;
+  int *columns = holes->columns, n = 0;
 
-  for (int x = 0, width = filler->width; x < width; x++) {
+  for (int x = 0, width = holes->map->width; x < width; x++) {
     columns[n] = x;
     n += costs[x] > 0;
   }
@@ -56,135 +30,142 @@ list_holes (const Filler *filler, int y)
 }
 
 static void
-read_colors (const Filler *filler, int y)
+start_row (gpointer data, int y, gpointer scratch)
 {
-  for (int c = 0; filler->picture && c < filler->picture->n_channels; c++) {
-    const SwfChannel *channel = &filler->picture->channels[c];
+  const SwfHoles *holes = data;
+  const float *depth = holes->map->depth;
+  int start = y * holes->map->stride, end = start + holes->map->width;
 
-    swf_read_u16 (
-        channel, 0, y >> channel->y_subsampling, channel->width, filler->colors[y % 2][c]);
+  for (int i = start; i < end; i++) {
+    holes->costs[i] = depth[i] < -SWF_HOLE_GAP ? INFINITY : 0;
+    holes->sources[i] = i;
   }
+  memset (holes->windows + start, 0, end - start);
 }
 
-static float
-step_cost (const Filler *filler, int x, int y, int from_x, int from_y)
-{
-  float change = 0;
-
-  for (int c = 0; filler->picture && c < filler->picture->n_channels; c++) {
-    int shift = filler->picture->channels[c].x_subsampling;
-    float difference =
-        filler->colors[y % 2][c][x >> shift] - filler->colors[from_y % 2][c][from_x >> shift];
-
-    change += difference * difference;
-  }
-  change *= filler->change_weight;
-  return 1 + change * change;
-}
-
-/* The mean of the readings that lie on one surface with that at (x, y). */
-static guint16
-seed (const Filler *filler, int c, int x, int y)
-{
-  int reading = swf_planes_row (filler->map, c, y)[x], sum = reading, n = 1;
-
-  for (int j = MAX (y - SEED_RADIUS, 0); j <= MIN (y + SEED_RADIUS, filler->height - 1); j++) {
-    const guint16 *samples = swf_planes_row (filler->map, c, j);
-    const float *costs = costs_row (filler, j);
-
-    for (int i = MAX (x - SEED_RADIUS, 0); i <= MIN (x + SEED_RADIUS, filler->width - 1); i++) {
-      int counts = (costs[i] == 0) & (ABS (samples[i] - reading) <= filler->tolerance);
-
-      sum += counts * samples[i];
-      n += counts;
-    }
-  }
-  return (sum + n / 2) / n;
-}
-
-/* Fills a hole from a neighbour, if the path through that is its cheapest so far. */
+/* Gives a hole its neighbour's source, if the path through that is its cheapest so far. */
 static inline void
-try_neighbour (const Filler *filler, int x, int y, int from_x, int from_y)
+try_neighbour (const SwfHoles *holes, float change_weight, int i, int from)
 {
-  float *cost = costs_row (filler, y) + x, from_cost = costs_row (filler, from_y)[from_x];
+  float *const *color = holes->map->color, change = 0;
 
-  if (from_cost >= *cost)
+  if (holes->costs[from] + 1 >= holes->costs[i])
     return;
+  for (int c = 0; c < 3; c++)
+    change += (color[c][i] - color[c][from]) * (color[c][i] - color[c][from]);
+  change *= change_weight;
 
-  float new_cost = from_cost + step_cost (filler, x, y, from_x, from_y);
+  float cost = holes->costs[from] + 1 + change * change;
 
-  if (new_cost >= *cost)
-    return;
-  *cost = new_cost;
-  for (int c = 0; c < filler->n_channels; c++)
-    swf_planes_row (filler->map, c, y)[x] = from_cost == 0
-        ? seed (filler, c, from_x, from_y)
-        : swf_planes_row (filler->map, c, from_y)[from_x];
+  if (cost < holes->costs[i]) {
+    holes->costs[i] = cost;
+    holes->sources[i] = holes->sources[from];
+  }
 }
 
 /* Carries paths down (1) or up (-1) the map, and both ways along each row. */
 static void
-sweep (const Filler *filler, int direction)
+sweep (const SwfHoles *holes, int direction)
 {
-  int first = direction > 0 ? 0 : filler->height - 1, last_read = first - direction;
+  const SwfDepthMap *map = holes->map;
+  int first = direction > 0 ? 0 : map->height - 1;
+  float cheap = CHEAP_CHANGE + map->color_noise, weight = 1 / (cheap * cheap);
 
-  for (int y = first; y >= 0 && y < filler->height; y += direction) {
-    int n = list_holes (filler, y);
+  for (int y = first; y >= 0 && y < map->height; y += direction) {
+    int n = list_holes (holes, y), start = y * map->stride;
 
-    if (n == 0)
-      continue;
-    if (last_read != y - direction)
-      read_colors (filler, y - direction);
-    read_colors (filler, y);
-    last_read = y;
-
-    for (int i = 0; i < n; i++) {
-      int x = filler->columns[i];
+    for (int k = 0; k < n; k++) {
+      int i = start + holes->columns[k];
 
       if (y != first)
-        try_neighbour (filler, x, y, x, y - direction);
-      if (x > 0)
-        try_neighbour (filler, x, y, x - 1, y);
+        try_neighbour (holes, weight, i, i - direction * map->stride);
+      if (i > start)
+        try_neighbour (holes, weight, i, i - 1);
     }
-    for (int i = n - 1; i >= 0; i--)
-      if (filler->columns[i] + 1 < filler->width)
-        try_neighbour (filler, filler->columns[i], y, filler->columns[i] + 1, y);
+    for (int k = n - 1; k >= 0; k--)
+      if (holes->columns[k] + 1 < map->width)
+        try_neighbour (holes, weight, start + holes->columns[k], start + holes->columns[k] + 1);
+  }
+}
+
+/* Returns FALSE if there is no hole, or no reading. */
+static gboolean
+choose_windows (const SwfHoles *holes)
+{
+  int stride = holes->map->stride;
+  gboolean has_sources = FALSE;
+
+  for (int y = 0; y < holes->map->height; y++)
+    for (int k = list_holes (holes, y) - 1; k >= 0; k--) {
+      int x = holes->columns[k], source = holes->sources[y * stride + x];
+      int distance = MAX (ABS (source % stride - x), ABS (source / stride - y));
+
+      if (distance == 0)
+        return FALSE;
+      holes->windows[source] =
+          MAX (holes->windows[source], distance > NARROW_WINDOW ? WIDE_WINDOW : NARROW_WINDOW);
+      has_sources = TRUE;
+    }
+  return has_sources;
+}
+
+static void
+extend_row (gpointer data, int y, gpointer scratch)
+{
+  const SwfHoles *holes = data;
+  const SwfDepthMap *map = holes->map;
+
+  for (int x = 0, i = y * map->stride; x < map->width; x++, i++) {
+    int source = holes->sources[i];
+
+    if (source == i)
+      continue;
+
+    int dx = x - source % map->stride, dy = y - source / map->stride;
+    float share = MIN (holes->reaches[source] / (float) MAX (ABS (dx), ABS (dy)), 1);
+    float depth = holes->levels[source] +
+        share * (holes->x_slopes[source] * dx + holes->y_slopes[source] * dy);
+
+    map->depth[i] = CLAMP (depth, map->lowest, map->highest);
+    map->noise[i] = map->noise[source];
   }
 }
 
 static gsize
-lay_out (Filler *filler, gpointer memory)
+lay_out (SwfHoles *holes, gpointer base)
 {
-  SwfArena arena = { memory };
+  float **planes[] = { &holes->costs, &holes->levels, &holes->x_slopes, &holes->y_slopes,
+    &holes->reaches };
+  SwfArena arena = { base, 0 };
 
-  filler->costs = swf_arena_take (&arena, sizeof (float) * filler->width * filler->height);
-  filler->columns = swf_arena_take (&arena, sizeof (int) * filler->width);
-  for (int i = 0; i < 6; i++)
-    filler->colors[i / 3][i % 3] = swf_arena_take (&arena, sizeof (guint16) * filler->width);
+  for (gsize i = 0; i < G_N_ELEMENTS (planes); i++)
+    *planes[i] = swf_map_take_plane (holes->map, &arena, sizeof (float));
+  holes->sources = swf_map_take_plane (holes->map, &arena, sizeof (gint32));
+  holes->windows = swf_map_take_plane (holes->map, &arena, 1);
+  holes->columns = swf_arena_take (&arena, sizeof (int) * holes->map->width);
   return arena.used;
 }
 
 gboolean
-swf_fill_holes (
-    SwfPlanes *map, const SwfImage *picture, float noise, SwfMemory *memory, GError **error)
+swf_fill_holes (SwfHoles *holes, SwfDepthMap *map, SwfTeam *team, GError **error)
 {
-  const SwfImage *image = &map->image;
-  Filler filler = { map, picture, image->width, image->height,
-    .n_channels = image->model == SWF_MODEL_RGB ? 3 : 1,
-    .tolerance = (int) (SEED_DEVIATIONS * noise * swf_channel_max (image->channels)) };
-
-  if (picture) {
-    float cheap = CHEAP_CHANGE * swf_channel_max (picture->channels) / 255;
-
-    filler.change_weight = 1 / (cheap * cheap * (picture->model == SWF_MODEL_RGB ? 3 : 1));
-  }
-  if (!swf_memory_reserve (memory, lay_out (&filler, NULL), error))
+  holes->map = map;
+  if (!swf_memory_reserve (&holes->memory, lay_out (holes, NULL), error))
     return FALSE;
-  lay_out (&filler, memory->data);
-
-  for (int y = 0; y < filler.height; y++)
-    mark_holes (&filler, y);
-  sweep (&filler, 1);
-  sweep (&filler, -1);
+  lay_out (holes, holes->memory.data);
+  if (!swf_map_run (map, team, start_row, holes, error))
+    return FALSE;
+  sweep (holes, 1);
+  sweep (holes, -1);
+  if (!choose_windows (holes))
+    return TRUE;
+  if (!swf_map_run (map, team, swf_hole_funcs ()->fit_planes, holes, error) ||
+      !swf_map_run (map, team, extend_row, holes, error))
+    return FALSE;
+  for (holes->step = WIDEST_STEP; holes->step > 0; holes->step /= 2) {
+    if (!swf_map_run (map, team, swf_hole_funcs ()->smooth_seams, holes, error))
+      return FALSE;
+    swf_map_swap (map);
+  }
   return TRUE;
 }
