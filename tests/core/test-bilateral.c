@@ -49,6 +49,22 @@ holds_at_the_ends_of_its_ranges (void)
   plain_check_cases (&bilateral, cases, G_N_ELEMENTS (cases), 3);
 }
 
+/* Each pair lies on either side of a limit of fixed-point weights. */
+static void
+holds_where_fixed_point_ends (void)
+{
+  static const PlainCase cases[] = {
+    { "GRAY8", 40, 9, "smooth", "radius=10 sigma-space=1000 sigma-range=0.2" },
+    { "GRAY8", 40, 9, "smooth", "radius=11 sigma-space=1000 sigma-range=0.2" },
+    { "GRAY8", 40, 9, "smooth", "radius=7 sigma-space=1000 sigma-range=0.6 window=centered" },
+    { "GRAY8", 40, 9, "smooth", "radius=7 sigma-space=1000 sigma-range=0.7 window=centered" },
+    { "GRAY8", 40, 9, "enhance", "radius=7 sigma-space=2 sigma-range=0.016" },
+    { "GRAY8", 40, 9, "enhance", "radius=7 sigma-space=2 sigma-range=0.014" },
+  };
+
+  plain_check_cases (&bilateral, cases, G_N_ELEMENTS (cases), 3);
+}
+
 static void
 leaves_no_seam_between_strips (void)
 {
@@ -101,6 +117,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/bilateral/follows-the-plain-statement", follows_the_plain_statement);
   g_test_add_func ("/bilateral/holds-at-the-ends-of-its-ranges", holds_at_the_ends_of_its_ranges);
+  g_test_add_func ("/bilateral/holds-where-fixed-point-ends", holds_where_fixed_point_ends);
   g_test_add_func ("/bilateral/leaves-no-seam-between-strips", leaves_no_seam_between_strips);
   test_add_for_each_cpu ("/bilateral/is-precise-to-12-bits", is_precise_to_12_bits);
   test_add_for_each_cpu ("/bilateral/is-precise-at-specks", is_precise_at_specks);

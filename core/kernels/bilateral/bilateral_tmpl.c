@@ -1,6 +1,7 @@
 /* The bilateral kernel: walks down strips of the picture, and sums each pixel's neighbours with
- * tabled weights where those are quick and precise, and with computed ones elsewhere. */
+ * tabled or fixed-point weights where those are quick and precise, and with floats elsewhere. */
 #include "kernels/bilateral/computed.h"
+#include "kernels/bilateral/fixed.h"
 #include "kernels/bilateral/tabled.h"
 #include "kernels/common/closest.h"
 #include "kernels/common/strips.h"
@@ -8,15 +9,23 @@
 /* The rows of one strip are kept to this size, which the first-level cache holds. */
 #define WINDOW_BYTES (32 * 1024)
 #define MIN_STRIP_WIDTH 256
+/* Plain C has no quick fixed-point product, and a table in registers is quicker still. */
+#ifdef SWF_BUILD_PORTABLE
+#define MAY_BE_FIXED FALSE
+#else
+#define MAY_BE_FIXED (!V_LOOKUP_IS_FAST)
+#endif
 
 typedef struct {
   const SwfKernelJob *job;
   int strip_width, margin;
   Spatial spatial;
   float scale;
-  gboolean has_table;
+  gboolean has_table, is_fixed;
   Table table;
-  SwfRowWindow scaled[3], paired[3]; /* for computed and for tabled weights */
+  Fixed fixed;
+  Cubic cubic;
+  SwfRowWindow scaled[3], paired[3]; /* for float weights, and for the others */
   float *pixels[3], *results[3][SWF_N_SIDES];
   SwfCandidates candidates;
 } Bilateral;
@@ -29,6 +38,8 @@ lay_out (Bilateral *self, const SwfKernelJob *job, SwfArena *arena)
   self->scale = computed_scale (job);
   self->has_table =
       V_LOOKUP_IS_FAST && job->in->depth == 8 && table_init (&self->table, &self->spatial, job);
+  self->is_fixed =
+      MAY_BE_FIXED && job->in->depth == 8 && fixed_init (&self->fixed, &self->spatial, job);
   self->margin = self->spatial.reach_x[0] + 1;
 
   int reach_y = self->spatial.reach_y;
@@ -36,13 +47,19 @@ lay_out (Bilateral *self, const SwfKernelJob *job, SwfArena *arena)
 
   self->strip_width = swf_strip_width (job->in->width, MAX (widest, MIN_STRIP_WIDTH));
 
-  gsize row_size = (self->strip_width + 2 * self->margin + V_LANES32) * sizeof (float);
+  int row_length = (int) swf_round_up (
+      self->strip_width + 2 * self->margin + (self->is_fixed ? FIXED_GROUP : 1) * V_LANES32,
+      V_LANES32);
+  gsize row_size = row_length * sizeof (float);
 
+  if (self->is_fixed)
+    fixed_take (&self->fixed, arena, &self->spatial, row_length);
   self->candidates = swf_candidates_take (arena, job, self->strip_width);
   for (int c = 0; c < job->n_channels; c++) {
-    swf_row_window_take (&self->scaled[c], arena, reach_y, row_size);
-    if (self->has_table)
-      swf_row_window_take (&self->paired[c], arena, reach_y, row_size);
+    if (!self->is_fixed)
+      swf_row_window_take (&self->scaled[c], arena, reach_y, row_size);
+    if (self->has_table || self->is_fixed)
+      swf_row_window_take (&self->paired[c], arena, reach_y, (1 + self->is_fixed) * row_size);
     self->candidates.pixels[c] = self->pixels[c] = swf_arena_take (arena, row_size);
     for (int side = 0; side < self->candidates.n_windows; side++)
       self->candidates.results[c][side] = self->results[c][side] = swf_arena_take (arena, row_size);
@@ -89,6 +106,39 @@ filter_row (const Bilateral *self, int c, int width, int n_windows)
   }
 }
 
+V_INLINE void
+filter_fixed_row (const Bilateral *self, int c, int width, gboolean has_gain)
+{
+  guint8 *const *rows = self->paired[c].rows + self->spatial.reach_y;
+  float scale = -self->fixed.scale / Q15_ONE;
+
+  fixed_point_taps (&self->fixed, rows, self->margin);
+  for (int x = 0; x < width; x += FIXED_GROUP * V_LANES32) {
+    Sum parts[FIXED_GROUP][N_PARTS], windows[SWF_N_SIDES];
+
+    fixed_parts (
+        &self->fixed, &self->cubic, (const guint32 *) rows[0] + self->margin, x, has_gain, parts);
+    for (int g = 0; g < FIXED_GROUP; g++) {
+      if (self->job->window == SWF_WINDOW_SIDE) {
+        join_windows (parts[g], windows, SWF_N_SIDES);
+        store_results (self, c, x + g * V_LANES32, windows, SWF_N_SIDES, scale);
+      } else {
+        join_windows (parts[g], windows, 1);
+        store_results (self, c, x + g * V_LANES32, windows, 1, scale);
+      }
+    }
+  }
+}
+
+static __attribute__ ((noinline)) void
+filter_fixed_channel (const Bilateral *self, int c, int width)
+{
+  if (self->fixed.gain > 1)
+    filter_fixed_row (self, c, width, TRUE);
+  else
+    filter_fixed_row (self, c, width, FALSE);
+}
+
 /* Apart from its caller, so that its loops have the registers to themselves. */
 static __attribute__ ((noinline)) void
 filter_channel (const Bilateral *self, int c, int width)
@@ -97,6 +147,19 @@ filter_channel (const Bilateral *self, int c, int width)
     filter_row (self, c, width, SWF_N_SIDES);
   else
     filter_row (self, c, width, 1);
+}
+
+static void
+read_fixed_row (Bilateral *self, int c, int x, int y, int width)
+{
+  SwfRowWindow *window = &self->paired[c];
+  const guint32 *above = (const guint32 *) window->rows[2 * window->radius];
+  guint16 *samples = (guint16 *) self->pixels[c];
+  int n = (int) swf_round_up (width + 2 * self->margin, V_LANES32);
+
+  swf_prefetch_span (&self->job->in[c], x - self->margin, y + SWF_PREFETCH_ROWS, n);
+  swf_read_u16 (&self->job->in[c], x - self->margin, y, n + 1, samples);
+  fixed_pair_samples (&self->fixed, swf_row_window_advance (window), above, samples, n);
 }
 
 static void
@@ -119,16 +182,17 @@ filter_strip (Bilateral *self, int x, int width, SwfBand band)
 {
   const SwfKernelJob *job = self->job;
   int reach = self->spatial.reach_y;
+  gboolean is_fixed = MAY_BE_FIXED && self->is_fixed;
 
   for (int y = band.top - 2 * reach; y < band.bottom; y++) {
     for (int c = 0; c < job->n_channels; c++)
-      read_row (self, c, x, y + reach, width);
+      (is_fixed ? read_fixed_row : read_row) (self, c, x, y + reach, width);
     if (y < band.top)
       continue;
     for (int c = 0; c < job->n_channels; c++) {
       swf_prefetch_span (&job->out[c], x, y, width);
       swf_read_f32 (&job->in[c], x, y, width, self->pixels[c]);
-      filter_channel (self, c, width);
+      (is_fixed ? filter_fixed_channel : filter_channel) (self, c, width);
     }
     swf_closest ()->of_floats (job, &self->candidates, x, y, width);
   }
@@ -150,6 +214,10 @@ filter_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
   Bilateral self;
 
   lay_out (&self, job, &(SwfArena){ scratch, 0 });
+  if (self.is_fixed) {
+    fixed_list_pairs (&self.fixed, &self.spatial);
+    self.cubic = fixed_cubic (&self.fixed);
+  }
   for (int x = 0; x < job->in->width; x += self.strip_width)
     filter_strip (&self, x, MIN (self.strip_width, job->in->width - x), rows);
 }
