@@ -81,6 +81,7 @@ leaves_no_seam_between_strips (void)
 {
   static const PlainCase cases[] = {
     { "GRAY8", 2000, 3, "smooth", "radius=7" },
+    { "GRAY8", 1024, 5, "smooth", "radius=12" },
     { "GRAY8", 2000, 3, "enhance", "radius=7 window=centered" },
     { "YUY2", 1801, 3, "smooth", "radius=7" },
     { "ARGB64", 1100, 2, "enhance", "radius=30 sigma-space=20" },

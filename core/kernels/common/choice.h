@@ -33,6 +33,22 @@ swf_least_excess_i16 (const VI16 excess[SWF_N_SIDES])
   return best[0];
 }
 
+/* The same in half the time, for inexact kernels: of two equal distances, the excess above the
+ * pixel wins. As unsigned numbers, the least is the closest above and the greatest the closest
+ * below. Where there is none on one side, that one comes out farther than any. */
+V_INLINE VI16
+swf_any_least_excess_i16 (const VI16 excess[SWF_N_SIDES])
+{
+  VU16 above = (VU16) excess[0], below = above;
+
+#pragma GCC unroll 8
+  for (int side = 1; side < SWF_N_SIDES; side++) {
+    above = v_min_u16 (above, (VU16) excess[side]);
+    below = v_max_u16 (below, (VU16) excess[side]);
+  }
+  return (VI16) v_select_u16 (v_equal_u16 (v_min_u16 (above, -below), above), above, below);
+}
+
 /* The next three choose for n channels together, and leave the winner in excess[c][0]. */
 
 V_INLINE void

@@ -17,6 +17,14 @@ swf_strip_width (int width, int widest)
   return (int) swf_round_up ((width + n_strips - 1) / n_strips, SWF_ALIGN);
 }
 
+/* Whether a strip of one channel can be written straight into the output, as whole vectors of
+ * 16-bit lanes narrowed to bytes. */
+V_INLINE gboolean
+swf_can_write_bytes (const SwfKernelJob *job, int width)
+{
+  return job->out->step == 1 && !job->original && !job->alpha_out && width % V_LANES16 == 0;
+}
+
 /* The processor does not foresee the jump from one row of a strip to the next. The span is clipped
  * to the channel. */
 V_INLINE void
@@ -53,6 +61,15 @@ swf_prefetch_ahead (SwfAhead ahead, gssize x)
 {
   __builtin_prefetch (ahead.in + x * ahead.in_step);
   __builtin_prefetch (ahead.out + x * ahead.out_step);
+}
+
+/* The same without multiplying, for a loop that moves on by n samples each time. */
+V_INLINE void
+swf_prefetch_next (SwfAhead *ahead, int n)
+{
+  swf_prefetch_ahead (*ahead, 0);
+  ahead->in += n * ahead->in_step;
+  ahead->out += n * ahead->out_step;
 }
 
 /* The rows of a strip from `radius` above the current one to `radius` below it. */

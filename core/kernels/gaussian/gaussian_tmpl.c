@@ -5,12 +5,19 @@
 #include "kernels/common/minmod.h"
 #include "kernels/common/strips.h"
 #include "kernels/gaussian/taps.h"
+#include "simd/order.h"
 
 /* The rows of one strip are kept to this size, which the first-level cache holds. */
-#define WINDOW_BYTES (24 * 1024)
+#define WINDOW_BYTES (16 * 1024)
 /* A strip is at least this wide, and this many times as wide as its margins. */
-#define MIN_STRIP_WIDTH 384
+#define MIN_STRIP_WIDTH 256
 #define MIN_WIDTH_PER_MARGIN 8
+#define MAX_STRIP_WIDTH 1024
+/* The rows of columns lie this many bytes apart. As a constant, it lets one register address all.
+ * It is just under 4/3 of a page, so that no load in find_steps () seems to follow a store to the
+ * same address (4K aliasing). */
+#define PITCH ((gssize) 5440)
+#define BYTE_FRACTION_BITS 7
 /* Deeper samples leave too few bits for a fraction. Plain C has no quick fixed-point product. */
 #ifdef SWF_BUILD_PORTABLE
 #define MAX_FIXED_DEPTH 0
@@ -18,20 +25,29 @@
 #define MAX_FIXED_DEPTH 10
 #endif
 /* Columns are summed for this many vectors at once, which share the loads of rows and weights. */
-#define GROUP 2
+#define GROUP 4
+#define UNROLLED_TAPS 8
+
+G_STATIC_ASSERT (PITCH >= (MAX_STRIP_WIDTH + 2 * SWF_MAX_RADIUS) * 4 + (GROUP + 1) * V_BYTES);
 
 typedef enum { UPPER, LOWER, WHOLE, N_PARTS } Part;
+/* What filter_across () stores: every window's mean, the chosen one, or that as the output. */
+typedef enum { ALL_MEANS, CHOSEN_MEAN, OUTPUT_BYTES } Result;
 
 typedef struct {
   const SwfKernelJob *job;
   gboolean fixed;
   int strip_width;
   Taps across, down;
+  /* For each channel: the steps down into each row, the current row, and the lowest in levels. */
   SwfRowWindow windows[3];
-  guint8 *columns[N_PARTS];
+  guint8 *pixels[3], *lowest[3], *spare;
+  /* For each part: the means of its columns, and after those the steps between them. */
+  guint8 *columns;
   guint8 *results[3][SWF_N_SIDES];
   SwfCandidates candidates;
   SwfAhead ahead;
+  guint8 *target; /* the output row, if it is written directly */
 } Gaussian;
 
 V_INLINE int
@@ -50,14 +66,14 @@ lay_out (Gaussian *self, const SwfKernelJob *job, SwfArena *arena)
   self->job = job;
   /* Each tap can be off by half a unit. All together must stay within a quarter of a level. */
   self->fixed = depth <= MAX_FIXED_DEPTH && 2 * (reach_x + reach_y) <= 1 << fraction_bits;
-  taps_init (&self->across, reach_x, job->sigma_x, job->window, self->fixed);
-  taps_init (&self->down, reach_y, job->sigma_y, job->window, self->fixed);
+  taps_init (&self->across, reach_x, job->sigma_x, self->fixed);
+  taps_init (&self->down, reach_y, job->sigma_y, self->fixed);
 
   int size = sample_size (self->fixed);
   int widest = WINDOW_BYTES / (job->n_channels * (2 * reach_y + 1) * size);
+  int narrowest = MAX (MIN_STRIP_WIDTH, MIN_WIDTH_PER_MARGIN * 2 * reach_x);
 
-  self->strip_width = swf_strip_width (
-      job->in->width, MAX (widest, MAX (MIN_STRIP_WIDTH, MIN_WIDTH_PER_MARGIN * 2 * reach_x)));
+  self->strip_width = swf_strip_width (job->in->width, CLAMP (widest, narrowest, MAX_STRIP_WIDTH));
 
   gsize row_size = (gsize) (self->strip_width + 2 * reach_x) * size + GROUP * V_BYTES;
 
@@ -65,159 +81,209 @@ lay_out (Gaussian *self, const SwfKernelJob *job, SwfArena *arena)
   self->candidates.fraction_bits = fraction_bits;
   if (self->fixed && job->n_channels == 1)
     self->candidates.n_windows = 1; /* filter_across () chooses while it has all in registers */
-  for (Part part = 0; part < N_PARTS; part++)
-    self->columns[part] = swf_arena_take (arena, row_size);
+  self->columns = swf_arena_take (arena, 2 * PITCH * N_PARTS);
+  self->spare = swf_arena_take (arena, row_size);
   for (int c = 0; c < job->n_channels; c++) {
     swf_row_window_take (&self->windows[c], arena, reach_y, row_size);
+    self->pixels[c] = swf_arena_take (arena, row_size);
+    self->lowest[c] = swf_arena_take (arena, row_size);
     for (int side = 0; side < self->candidates.n_windows; side++)
       self->candidates.results[c][side] = self->results[c][side] = swf_arena_take (arena, row_size);
   }
 }
 
-/* `rows` points at the current row of a window. Positions and sizes are in bytes from here on. */
+/* Moves `pixels` down into the current row, at which `rows` points. Positions and sizes are in
+ * bytes from here on. */
 V_INLINE void
-filter_down (const Gaussian *self, guint8 *const *rows, int size, gboolean fixed)
+filter_down (const Gaussian *self, guint8 *pixels, guint8 *const *rows, int size, gboolean fixed)
 {
   const Taps *taps = &self->down;
+  const gssize reach = taps->reach;
+  const Weight half_share = taps->half_share;
+  guint8 *columns = self->columns;
 
-  for (int x = 0; x < size; x += GROUP * V_BYTES) {
-    Samples pixels[GROUP], above[GROUP] = { 0 }, below[GROUP] = { 0 };
+  for (gssize x = 0; x < size; x += GROUP * V_BYTES) {
+    Samples above[GROUP] = { 0 }, below[GROUP] = { 0 };
 
-#pragma GCC unroll 4
-    for (int g = 0; g < GROUP; g++)
-      pixels[g] = load (rows[0] + x + g * V_BYTES);
-    for (int i = 1; i <= taps->reach; i++) {
+    for (gssize i = 1; i <= reach; i++) {
+      const guint8 *up = swf_opaque (rows[1 - i] + x), *down = swf_opaque (rows[i] + x);
+
 #pragma GCC unroll 4
       for (int g = 0; g < GROUP; g++) {
-        int at = x + g * V_BYTES;
-
-        above[g] = add_tap (above[g], load (rows[-i] + at), pixels[g], taps->weights[i]);
-        below[g] = add_tap (below[g], load (rows[i] + at), pixels[g], taps->weights[i]);
+        above[g] = subtract_weighted (above[g], load (up + g * V_BYTES), taps->weights[i]);
+        below[g] = add_weighted (below[g], load (down + g * V_BYTES), taps->weights[i]);
       }
     }
 #pragma GCC unroll 4
     for (int g = 0; g < GROUP; g++) {
-      int at = x + g * V_BYTES;
+      gssize at = x + g * V_BYTES;
+      Samples pixel = add (load (pixels + at), load (rows[0] + at));
 
-      store (self->columns[UPPER] + at, add (pixels[g], above[g]), fixed);
-      store (self->columns[LOWER] + at, add (pixels[g], below[g]), fixed);
-      store (self->columns[WHOLE] + at,
-          join_halves (pixels[g], above[g], below[g], taps->half_share), fixed);
+      store (pixels + at, pixel, fixed);
+      store (columns + UPPER * PITCH + at, add (pixel, above[g]), fixed);
+      store (columns + LOWER * PITCH + at, add (pixel, below[g]), fixed);
+      store (
+          columns + WHOLE * PITCH + at, join_halves (pixel, above[g], below[g], half_share), fixed);
     }
   }
 }
 
-V_INLINE Samples
-closest_mean (const Samples means[SWF_N_SIDES], Samples pixel, gboolean monotone)
+/* Step i leads from column i to the next. */
+V_INLINE void
+find_steps (const Gaussian *self, Part first, int size, gboolean fixed)
 {
-  VI16 excess[SWF_N_SIDES];
+  guint8 *columns = self->columns, *steps = columns + N_PARTS * PITCH;
+
+  for (gssize x = 0; x < size; x += V_BYTES) {
+#pragma GCC unroll 3
+    for (Part p = first; p < N_PARTS; p++) {
+      const guint8 *column = columns + p * PITCH + x;
+
+      store (steps + p * PITCH + x, subtract (load (column + sample_size (fixed)), load (column)),
+          fixed);
+    }
+  }
+}
+
+/* The excess of each half of a row over its middle column. */
+typedef struct {
+  Samples left, right;
+} Halves;
+
+V_INLINE Halves
+add_tap (Halves sums, const guint8 *steps, gssize i, Weight weight, gboolean fixed)
+{
+  gssize size = sample_size (fixed);
+
+  return (Halves){ subtract_weighted (sums.left, load (steps - i * size), weight),
+    add_weighted (sums.right, load (steps + (i - 1) * size), weight) };
+}
+
+typedef struct {
+  Halves upper, lower, whole;
+} Sums;
+
+V_INLINE Sums
+add_taps (Sums sums, const guint8 *steps, gssize i, Weight weight, gboolean fixed)
+{
+  return (Sums){ add_tap (sums.upper, steps + UPPER * PITCH, i, weight, fixed),
+    add_tap (sums.lower, steps + LOWER * PITCH, i, weight, fixed),
+    add_tap (sums.whole, steps + WHOLE * PITCH, i, weight, fixed) };
+}
+
+/* `steps` points at the step out of the middle column. The nearest taps are unrolled, so that
+ * their addresses cost nothing. */
+V_INLINE Sums
+sum_across (const Taps *taps, gssize reach, const guint8 *steps, gboolean fixed)
+{
+  Sums sums = add_taps ((Sums){ 0 }, steps, 1, taps->weights[1], fixed);
+
+#pragma GCC unroll 8
+  for (int i = 2; i <= UNROLLED_TAPS; i++) {
+    if (i > reach)
+      return sums;
+    sums = add_taps (sums, steps, i, taps->weights[i], fixed);
+  }
+#pragma GCC unroll 1
+  for (gssize i = UNROLLED_TAPS + 1; i <= reach; i++)
+    sums = add_taps (sums, steps, i, taps->weights[i], fixed);
+  return sums;
+}
+
+V_INLINE Samples
+choose_excess (const Samples excess[SWF_N_SIDES], gboolean monotone)
+{
+  VI16 all[SWF_N_SIDES];
 
 #pragma GCC unroll 8
   for (int side = 0; side < SWF_N_SIDES; side++)
-    excess[side] = (VI16) subtract (means[side], pixel).fixed;
-  return add (pixel,
-      (Samples){ (VU16) (monotone ? swf_minmod_i16 (excess) : swf_least_excess_i16 (excess)) });
+    all[side] = (VI16) excess[side].fixed;
+  return (Samples){ (VU16) (monotone ? swf_minmod_i16 (all) : swf_any_least_excess_i16 (all)) };
 }
 
 V_INLINE void
-filter_across (const Gaussian *self, int c, int size, gboolean fixed, gboolean chooses)
+filter_across (const Gaussian *self, int c, int size, gboolean fixed, Result result)
 {
   const Taps *taps = &self->across;
   const gssize step = sample_size (fixed), reach = taps->reach;
   const guint8 *pixels = self->candidates.pixels[c];
-  const guint8 *columns[N_PARTS] = { self->columns[0], self->columns[1], self->columns[2] };
+  const guint8 *columns = self->columns + reach * step, *steps = columns + N_PARTS * PITCH;
+  guint8 *chosen = self->results[c][0], *target = self->target;
+  const Weight half_share = taps->half_share;
   SwfAhead ahead = self->ahead;
   gboolean monotone = self->job->monotone;
 
   for (gssize x = 0; x < size; x += V_BYTES) {
-    const guint8 *at[N_PARTS];
-    Samples middle[N_PARTS], left[N_PARTS] = { 0 }, right[N_PARTS] = { 0 };
-
-#pragma GCC unroll 3
-    for (Part p = 0; p < N_PARTS; p++) {
-      at[p] = columns[p] + x + reach * step;
-      middle[p] = load (at[p]);
-    }
-    for (gssize i = 1; i <= reach; i++) {
-#pragma GCC unroll 3
-      for (Part p = 0; p < N_PARTS; p++) {
-        left[p] = add_tap (left[p], load (at[p] - i * step), middle[p], taps->weights[i]);
-        right[p] = add_tap (right[p], load (at[p] + i * step), middle[p], taps->weights[i]);
-      }
-    }
-
+    /* To choose, means are counted from the pixel. */
+    Samples origin = result != ALL_MEANS ? load (pixels + x) : (Samples){ 0 };
+    Sums sums = sum_across (taps, reach, swf_opaque (steps + x), fixed);
+    Samples upper = subtract (load (columns + UPPER * PITCH + x), origin);
+    Samples lower = subtract (load (columns + LOWER * PITCH + x), origin);
+    Samples whole = subtract (load (columns + WHOLE * PITCH + x), origin);
     const Samples means[SWF_N_SIDES] = {
-      [SWF_NW] = add (middle[UPPER], left[UPPER]),
-      [SWF_NE] = add (middle[UPPER], right[UPPER]),
-      [SWF_SW] = add (middle[LOWER], left[LOWER]),
-      [SWF_SE] = add (middle[LOWER], right[LOWER]),
-      [SWF_L] = add (middle[WHOLE], left[WHOLE]),
-      [SWF_R] = add (middle[WHOLE], right[WHOLE]),
-      [SWF_U] = join_halves (middle[UPPER], left[UPPER], right[UPPER], taps->half_share),
-      [SWF_D] = join_halves (middle[LOWER], left[LOWER], right[LOWER], taps->half_share),
+      [SWF_NW] = add (upper, sums.upper.left),
+      [SWF_NE] = add (upper, sums.upper.right),
+      [SWF_SW] = add (lower, sums.lower.left),
+      [SWF_SE] = add (lower, sums.lower.right),
+      [SWF_L] = add (whole, sums.whole.left),
+      [SWF_R] = add (whole, sums.whole.right),
+      [SWF_U] = join_halves (upper, sums.upper.left, sums.upper.right, half_share),
+      [SWF_D] = join_halves (lower, sums.lower.left, sums.lower.right, half_share),
     };
 
-    if (chooses) {
-      store (self->results[c][0] + x, closest_mean (means, load (pixels + x), monotone), fixed);
+    if (result == OUTPUT_BYTES) {
+      VU16 mean = add (origin, choose_excess (means, FALSE)).fixed;
+
+      v_store_u16_as_u8 (target + (gsize) x / step,
+          (VU16) v_mul_q15 ((VI16) mean, v_splat_i16 (1 << (15 - BYTE_FRACTION_BITS))));
+    } else if (result == CHOSEN_MEAN) {
+      store (chosen + x, add (origin, choose_excess (means, monotone)), fixed);
     } else {
 #pragma GCC unroll 8
       for (int side = 0; side < SWF_N_SIDES; side++)
         store (self->results[c][side] + x, means[side], fixed);
     }
-    swf_prefetch_ahead (ahead, (gsize) x / step);
+    swf_prefetch_next (&ahead, V_BYTES / step);
   }
-  swf_prefetch_ahead (ahead, size / step + reach);
+  swf_prefetch_ahead (ahead, reach);
 }
 
-/* The centred filter along one axis. lines[i] holds the samples i away, on either side. */
 V_INLINE void
-filter_centered (guint8 *out, guint8 *const *lines, const Taps *taps, int size, gboolean fixed)
+filter_centered_across (const Gaussian *self, int c, int size, gboolean fixed)
 {
-  for (int x = 0; x < size; x += GROUP * V_BYTES) {
-    Samples pixels[GROUP], excess[GROUP] = { 0 };
+  const Taps *taps = &self->across;
+  const gssize step = sample_size (fixed), margin = taps->reach * step;
 
-#pragma GCC unroll 4
-    for (int g = 0; g < GROUP; g++)
-      pixels[g] = load (lines[0] + x + g * V_BYTES);
-    for (int i = 1; i <= taps->reach; i++) {
-#pragma GCC unroll 4
-      for (int g = 0; g < GROUP; g++) {
-        int at = x + g * V_BYTES;
-        Samples both = mean (load (lines[-i] + at), load (lines[i] + at));
+  for (gssize x = 0; x < size; x += V_BYTES) {
+    const guint8 *column = self->columns + margin + x;
+    Samples middle = load (column + WHOLE * PITCH);
+    Halves sums = sum_across (taps, taps->reach, column + N_PARTS * PITCH, fixed).whole;
 
-        excess[g] = add_tap (excess[g], both, pixels[g], taps->weights[i]);
-      }
-    }
-#pragma GCC unroll 4
-    for (int g = 0; g < GROUP; g++)
-      store (out + x + g * V_BYTES, add (pixels[g], excess[g]), fixed);
+    store (self->results[c][0] + x, join_halves (middle, sums.left, sums.right, taps->half_share),
+        fixed);
+    swf_prefetch_ahead (self->ahead, (gsize) x / step);
   }
 }
 
 V_INLINE void
 filter_row (Gaussian *self, int c, int width, gboolean fixed)
 {
-  guint8 *const *rows = self->windows[c].rows + self->down.reach;
-  int step = sample_size (fixed), reach = self->across.reach;
+  int step = sample_size (fixed), reach = self->across.reach, size = (width + 2 * reach) * step;
 
-  self->candidates.pixels[c] = rows[0] + reach * step;
-  if (self->job->window == SWF_WINDOW_SIDE) {
-    filter_down (self, rows, (width + 2 * reach) * step, fixed);
-    if (fixed && self->candidates.n_windows == 1)
-      filter_across (self, c, width * step, fixed, TRUE);
-    else
-      filter_across (self, c, width * step, fixed, FALSE);
+  self->candidates.pixels[c] = self->pixels[c] + reach * step;
+  filter_down (self, self->pixels[c], self->windows[c].rows + self->down.reach, size, fixed);
+  if (self->job->window == SWF_WINDOW_CENTERED) {
+    find_steps (self, WHOLE, size, fixed);
+    filter_centered_across (self, c, width * step, fixed);
     return;
   }
-
-  guint8 *shifted[2 * SWF_MAX_RADIUS + 1];
-
-  for (int x = 0; x < width + 2 * reach; x += V_LANES16)
-    swf_prefetch_ahead (self->ahead, x);
-  for (int i = 0; i <= 2 * reach; i++)
-    shifted[i] = self->columns[WHOLE] + i * step;
-  filter_centered (self->columns[WHOLE], rows, &self->down, (width + 2 * reach) * step, fixed);
-  filter_centered (self->results[c][0], shifted + reach, &self->across, width * step, fixed);
+  find_steps (self, UPPER, size, fixed);
+  if (fixed && self->target)
+    filter_across (self, c, width * step, fixed, OUTPUT_BYTES);
+  else if (fixed && self->candidates.n_windows == 1)
+    filter_across (self, c, width * step, fixed, CHOSEN_MEAN);
+  else
+    filter_across (self, c, width * step, fixed, ALL_MEANS);
 }
 
 static __attribute__ ((noinline)) void
@@ -229,17 +295,62 @@ filter_channel (Gaussian *self, int c, int width)
     filter_row (self, c, width, FALSE);
 }
 
+/* Row y of a strip with its margins, in levels: as bytes, 16-bit integers or floats. */
 static void
-read_row (Gaussian *self, int c, int x, int y, int width)
+read_levels (const Gaussian *self, int c, int x, int y, int width, gpointer to)
 {
   const SwfChannel *in = &self->job->in[c];
-  gpointer row = swf_row_window_advance (&self->windows[c]);
   int reach = self->across.reach;
 
-  if (self->fixed)
-    swf_read_fixed (in, x - reach, y, width + 2 * reach, self->candidates.fraction_bits, row);
+  if (!self->fixed)
+    swf_read_f32 (in, x - reach, y, width + 2 * reach, to);
+  else if (in->depth == 8)
+    swf_read_u8 (in, x - reach, y, width + 2 * reach, to);
   else
-    swf_read_f32 (in, x - reach, y, width + 2 * reach, row);
+    swf_read_u16 (in, x - reach, y, width + 2 * reach, to);
+}
+
+/* The steps from one row of n levels to another. */
+static void
+subtract_levels (const Gaussian *self, guint8 *steps, const guint8 *from, const guint8 *to, int n)
+{
+  int bits = self->candidates.fraction_bits;
+
+  if (!self->fixed)
+    for (gssize x = 0; x < 4 * n; x += V_BYTES)
+      v_store_f32 (steps + x, v_load_f32 (to + x) - v_load_f32 (from + x));
+  else if (self->job->in->depth == 8)
+    for (gssize x = 0; x < n; x += V_LANES16)
+      v_store_u16 (steps + 2 * x,
+          (v_load_u8_as_u16 (to + x) - v_load_u8_as_u16 (from + x)) << BYTE_FRACTION_BITS);
+  else
+    for (gssize x = 0; x < 2 * n; x += V_BYTES)
+      v_store_u16 (steps + x, (v_load_u16 (to + x) - v_load_u16 (from + x)) << bits);
+}
+
+/* Makes row y the lowest, and gives the steps down to it. */
+static void
+step_down (Gaussian *self, int c, int x, int y, int width, guint8 *steps)
+{
+  guint8 *before = self->lowest[c];
+
+  self->lowest[c] = self->spare;
+  self->spare = before;
+  read_levels (self, c, x, y, width, self->lowest[c]);
+  subtract_levels (self, steps, before, self->lowest[c], width + 2 * self->across.reach);
+}
+
+static void
+start_strip (Gaussian *self, int c, int x, int width, int top)
+{
+  int reach = self->down.reach;
+
+  /* The steps from black to a row are its samples. */
+  memset (self->lowest[c], 0, (gsize) (width + 2 * self->across.reach) * sample_size (self->fixed));
+  step_down (self, c, x, top - 1, width, self->pixels[c]);
+  read_levels (self, c, x, top - reach, width, self->lowest[c]);
+  for (int y = top - reach + 1; y < top + reach; y++)
+    step_down (self, c, x, y, width, swf_row_window_advance (&self->windows[c]));
 }
 
 static void
@@ -247,17 +358,21 @@ filter_strip (Gaussian *self, int x, int width, SwfBand band)
 {
   const SwfKernelJob *job = self->job;
   SwfClosestFunc finish = self->fixed ? swf_closest ()->of_integers : swf_closest ()->of_floats;
+  gboolean writes_directly = self->fixed && job->window == SWF_WINDOW_SIDE &&
+      job->n_channels == 1 && swf_can_write_bytes (job, width);
 
-  for (int y = band.top - 2 * self->down.reach; y < band.bottom; y++) {
-    for (int c = 0; c < job->n_channels; c++)
-      read_row (self, c, x, y + self->down.reach, width);
-    if (y < band.top)
-      continue;
+  for (int c = 0; c < job->n_channels; c++)
+    start_strip (self, c, x, width, band.top);
+  for (int y = band.top; y < band.bottom; y++) {
+    self->target = writes_directly ? swf_channel_row (job->out, y) + x : NULL;
     for (int c = 0; c < job->n_channels; c++) {
+      step_down (
+          self, c, x, y + self->down.reach, width, swf_row_window_advance (&self->windows[c]));
       self->ahead = swf_ahead (job, c, x, y, self->across.reach, self->down.reach);
       filter_channel (self, c, width);
     }
-    finish (job, &self->candidates, x, y, width);
+    if (!writes_directly)
+      finish (job, &self->candidates, x, y, width);
   }
 }
 

@@ -1,8 +1,14 @@
 /* The gaussian kernel's weights along one axis, and the arithmetic that applies them.
  *
  * Samples are 16-bit fixed-point numbers where that is precise enough, and floats elsewhere. A
- * store takes `fixed` as a constant, so one source gives both. Taps weigh the difference from
- * the pixel, which leaves a flat window exactly as it is, whatever the rounding. */
+ * store takes `fixed` as a constant, so one source gives both.
+ *
+ * Taps weigh the steps from each sample to the next. By summation by parts,
+ *
+ *   Σ w[i] (s[i] - s[0]) = Σ W[i] (s[i] - s[i - 1]), where W[i] = w[i] + w[i + 1] + ...
+ *
+ * That leaves a flat window exactly as it is, whatever the rounding, and a step is found once for
+ * all the taps that use it. */
 #pragma once
 
 #include "kernels/kernel.h"
@@ -21,7 +27,7 @@ typedef guint32 Weight;
 
 typedef struct {
   int reach; /* the radius, less the taps that weigh too little to matter */
-  Weight weights[SWF_MAX_RADIUS + 1]; /* from 1 on */
+  Weight weights[SWF_MAX_RADIUS + 1]; /* W, from 1 on */
   Weight half_share; /* the weight of the pixel and one side, over that of the whole */
 } Taps;
 
@@ -50,22 +56,19 @@ make_weight (double value, gboolean fixed)
   return ((VU32) v_splat_f32 (value))[0];
 }
 
-/* For a side window the weights add up to 1 with the pixel's. For a centred one each is that of
- * the mean of two samples. */
+/* One side's weights w add up to 1 with the pixel's. */
 static inline void
-taps_init (Taps *taps, int reach, double sigma, SwfWindow window, gboolean fixed)
+taps_init (Taps *taps, int reach, double sigma, gboolean fixed)
 {
-  double half = 0, carry = 0;
+  double half = 0, tail = 0;
 
   for (int i = 0; i <= reach; i++)
     half += gaussian (i, sigma);
   taps->reach = reach;
   taps->half_share = make_weight (half / (2 * half - 1), fixed);
   for (int i = reach; i > 0; i--) {
-    double weight = gaussian (i, sigma) / (window == SWF_WINDOW_SIDE ? half : half - 0.5) + carry;
-
-    taps->weights[i] = make_weight (weight, fixed);
-    carry = fixed ? weight - (taps->weights[i] & 0xffff) / 32768.0 : 0;
+    tail += gaussian (i, sigma) / half;
+    taps->weights[i] = make_weight (tail, fixed);
   }
 }
 
@@ -96,14 +99,6 @@ subtract (Samples a, Samples b)
   return (Samples){ a.fixed - b.fixed, a.real - b.real };
 }
 
-/* Rounding can leave a fixed-point sample just below zero, so this is a signed mean. */
-V_INLINE Samples
-mean (Samples a, Samples b)
-{
-  return (Samples){ v_mean_u16 (a.fixed ^ 0x8000, b.fixed ^ 0x8000) ^ 0x8000,
-    (a.real + b.real) * 0.5f };
-}
-
 /* sum + value × weight */
 V_INLINE Samples
 add_weighted (Samples sum, Samples value, Weight weight)
@@ -114,10 +109,14 @@ add_weighted (Samples sum, Samples value, Weight weight)
     sum.real + value.real * (VF32) weights };
 }
 
+/* sum - value × weight */
 V_INLINE Samples
-add_tap (Samples excess, Samples sample, Samples pixel, Weight weight)
+subtract_weighted (Samples sum, Samples value, Weight weight)
 {
-  return add_weighted (excess, subtract (sample, pixel), weight);
+  VU32 weights = v_splat_u32 (weight);
+
+  return (Samples){ sum.fixed - (VU16) v_mul_q15 ((VI16) value.fixed, (VI16) weights),
+    sum.real - value.real * (VF32) weights };
 }
 
 /* The mean of the whole axis, from the excess of each half over the pixel. */
