@@ -58,6 +58,25 @@ is_exact_where_the_lanes_are_fullest (void)
   }
 }
 
+/* Planes of bytes in whole vectors have a loop for each radius. It divides by multiplying, which
+ * errs most on the brightest windows. */
+static void
+is_exact_on_planes_of_bytes (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (int i = 0; i < 7 * 4; i++) {
+    g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), 96, 24);
+    g_autoptr (SwfFilter) filter = test_filter_new ("smooth", "radius=%d", 1 + i / 4);
+
+    test_picture_fill_random (in, rand);
+    if (i % 4 == 0)
+      TEST_FOR_EACH_SAMPLE (in, 0, x, y)
+        test_picture_set (in, 0, x, y, g_rand_int_range (rand, 240, 256));
+    plain_check (&box, filter, in);
+  }
+}
+
 static void
 leaves_no_seam_between_strips (void)
 {
@@ -166,6 +185,7 @@ main (int argc, char **argv)
   g_test_add_func ("/box/equals-the-plain-statement", equals_the_plain_statement);
   g_test_add_func (
       "/box/is-exact-where-the-lanes-are-fullest", is_exact_where_the_lanes_are_fullest);
+  g_test_add_func ("/box/is-exact-on-planes-of-bytes", is_exact_on_planes_of_bytes);
   g_test_add_func ("/box/leaves-no-seam-between-strips", leaves_no_seam_between_strips);
   test_add_for_each_cpu ("/box/gives-table-1", gives_table_1);
   g_test_add_func ("/box/windows-give-table-2", windows_give_table_2);

@@ -1,12 +1,11 @@
 /* The box kernel: walks down strips of the picture with a ring of integral rows. */
-#include "kernels/box/loops.h"
+#include "kernels/box/bytes.h"
+#include "kernels/common/strips.h"
 
 /* The rings of one strip are kept to this size, which the second-level cache holds. */
 #define RING_BYTES (320 * 1024)
 /* Narrower strips would spend too much on their margins. */
 #define MIN_STRIP_WIDTH 512
-/* How many rows ahead the picture is fetched into the cache. */
-#define PREFETCH_ROWS 2
 
 static int
 largest_sum (const SwfKernelJob *job, BoxShape shape)
@@ -43,10 +42,8 @@ lay_out (const SwfKernelJob *job, SwfArena *arena)
 
   int size = box.lanes == BOX_NARROW ? 2 : 4, n_rows = 2 * job->radius_y + 2;
   int widest = MAX (RING_BYTES / (box.n_rings * n_rows * size), MIN_STRIP_WIDTH);
-  int n_strips = (job->in->width + widest - 1) / widest;
 
-  box.strip_width = (int) swf_round_up ((job->in->width + n_strips - 1) / n_strips, SWF_ALIGN);
-
+  box.strip_width = swf_strip_width (job->in->width, widest);
   box.margin = (int) swf_round_up (job->radius_x + 1, V_BYTES / size);
   box.first_byte = (box.margin - job->radius_x - 1) * size;
 
@@ -153,6 +150,8 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
   const SwfKernelJob *job = box->job;
   int radius = job->radius_y, origin = band.top - radius - 1;
   gboolean writes_directly = width >= V_LANES32 && is_packed (box);
+  gboolean writes_bytes = box->lanes == BOX_NARROW && job->window == SWF_WINDOW_SIDE &&
+      swf_can_write_bytes (job, width);
   RowFunc filter_row = writes_directly ? packed[row_form (box)] : choose_row_func (box);
   Row row = { .width = width, .in_step = job->in->step, .out_step = job->out->step };
 
@@ -173,8 +172,13 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
             swf_ring_row (&ring, own), swf_ring_row (&ring, own + radius) };
     }
     for (int c = 0; c < job->n_channels; c++) {
-      row.next_in[c] = swf_channel_address (&job->in[c], x, y + radius + PREFETCH_ROWS);
+      row.next_in[c] = swf_channel_address (&job->in[c], x, y + radius + SWF_PREFETCH_ROWS);
       row.next_out[c] = swf_channel_address (&job->out[c], x, MIN (y + 1, band.bottom - 1));
+    }
+    if (writes_bytes) {
+      row.target = swf_channel_row (job->out, y) + x;
+      filter_bytes_by_radius (box, &row);
+      continue;
     }
     if (writes_directly) {
       row.source = swf_channel_address (job->alpha_in, x, y);

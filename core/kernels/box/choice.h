@@ -26,18 +26,25 @@ box_closest_of_four16 (const VI16 excess[4], VI16 *distance)
       v_select_i16 (v_less_i16 (b, a), excess[1], excess[0]));
 }
 
+/* Whether a half window at distance h is closer than a corner at c. (r + 1) h < (2r + 1) c
+ * overflows, but it says the same as c < (r + 1)(2c - h), in which 2c - h can be capped. */
+V_INLINE VMask16
+box_half_wins (VI16 to_corner, VI16 to_half, int radius)
+{
+  guint16 width = radius + 1;
+  VU16 lead = v_subs_u16 ((VU16) to_corner + (VU16) to_corner, (VU16) to_half);
+
+  return v_less_i16 (
+      to_corner, (VI16) (v_min_u16 (lead, v_splat_u16 (G_MAXINT16 / width)) * width));
+}
+
 V_INLINE BoxChoice16
 box_choose_narrow (const VI16 excess[SWF_N_SIDES], BoxShape shape)
 {
-  guint16 width = shape.radius_x + 1;
   VI16 to_corner, to_side;
   VI16 corner = box_closest_of_four16 (&excess[SWF_NW], &to_corner);
   VI16 side = box_closest_of_four16 (&excess[SWF_L], &to_side);
-  /* (r + 1) s < (2r + 1) c overflows, but it says the same as c < (r + 1)(2c - s), in which 2c - s
-   * can be capped. */
-  VU16 lead = v_subs_u16 ((VU16) to_corner + (VU16) to_corner, (VU16) to_side);
-  VMask16 side_wins =
-      v_less_i16 (to_corner, (VI16) (v_min_u16 (lead, v_splat_u16 (G_MAXINT16 / width)) * width));
+  VMask16 side_wins = box_half_wins (to_corner, to_side, shape.radius_x);
 
   return (BoxChoice16){
     v_select_i16 (side_wins, side, corner),

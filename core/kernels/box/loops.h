@@ -25,9 +25,9 @@ typedef struct {
   BoxRows rows[3];
   const guint8 *next_in[3], *next_out[3];
   gsize in_step, out_step;
-  /* For filter_packed (): the pixels that hold alpha and the original, and those to write. */
+  /* For filter_packed (): the pixels that hold alpha and the original. */
   const guint8 *source;
-  guint8 *target;
+  guint8 *target; /* for the loops that write the output themselves */
 } Row;
 
 V_INLINE void
