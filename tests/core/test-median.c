@@ -109,6 +109,22 @@ is_exact_at_every_depth (void)
   plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 5);
 }
 
+/* That has a network of its own for bytes, and settles ties in the low bits of its distances. */
+static void
+is_exact_at_radius_1 (void)
+{
+  static const PlainCase cases[] = {
+    { "GRAY8", 64, 20, "smooth", "radius=1" },
+    { "GRAY8", 2100, 2, "smooth", "radius=1" },
+    { "GRAY8", 33, 9, "enhance", "radius=1" },
+    { "YUY2", 70, 9, "smooth", "radius=1" },
+    { "I420", 70, 10, "smooth", "radius=2" },
+    { "BGRA", 700, 2, "smooth", "radius=1" },
+  };
+
+  plain_check_cases (&median, cases, G_N_ELEMENTS (cases), 6);
+}
+
 static void
 is_exact_at_large_radii (void)
 {
@@ -170,6 +186,7 @@ main (int argc, char **argv)
   g_test_add_func ("/median/equals-the-plain-statement", equals_the_plain_statement);
   g_test_add_func ("/median/networks-are-exact", networks_are_exact);
   g_test_add_func ("/median/is-exact-at-every-depth", is_exact_at_every_depth);
+  g_test_add_func ("/median/is-exact-at-radius-1", is_exact_at_radius_1);
   g_test_add_func ("/median/is-exact-at-large-radii", is_exact_at_large_radii);
   g_test_add_func ("/median/histograms-are-exact", histograms_are_exact);
   g_test_add_func ("/median/leaves-no-seam-between-tiles", leaves_no_seam_between_tiles);

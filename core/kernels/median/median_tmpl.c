@@ -4,6 +4,7 @@
 #include "kernels/common/strips.h"
 #include "kernels/median/counting.h"
 #include "kernels/median/ranking.h"
+#include "kernels/median/smallest.h"
 #include "kernels/median/sorting.h"
 
 /* The most places across a tile. Its medians then stay in the second-level cache. */
@@ -277,6 +278,8 @@ scratch_size (const SwfKernelJob *job)
   SwfArena arena = { 0 };
   Median self;
 
+  if (is_smallest (job))
+    return smallest_scratch_size (job);
   lay_out (&self, job, &arena);
   return arena.used;
 }
@@ -286,6 +289,10 @@ filter_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
 {
   Median self;
 
+  if (is_smallest (job)) {
+    smallest_filter_band (job, rows, scratch);
+    return;
+  }
   lay_out (&self, job, &(SwfArena){ scratch, 0 });
   for (int x = 0; x < job->in->width; x += self.strip_width)
     filter_strip (&self, x, MIN (self.strip_width, job->in->width - x), rows);
