@@ -1,6 +1,6 @@
 """What the scripts that make the manual's pictures share.
 
-They need python3-skimage, gstreamer1.0-tools and the plugin in build/gst.
+They need python3-skimage, gstreamer1.0-tools, ffmpeg and the plugin in build/gst.
 """
 
 import os
@@ -45,6 +45,15 @@ def filtered(elements: str, frames: Sequence[Picture]) -> Picture:
             f"filesink location={folder}/out"
         )
         return np.fromfile(f"{folder}/out", np.uint8).reshape(-1, height, width, 3)[-1]
+
+
+def through_ffmpeg(filters: str, picture: Picture) -> Picture:
+    """An RGB picture after FFmpeg's filters have run over it in 4:4:4."""
+    raw = ["-f", "rawvideo", "-pix_fmt", "rgb24"]
+    command = ["ffmpeg", "-v", "error", *raw, "-s", f"{picture.shape[1]}x{picture.shape[0]}", "-i", "-",
+               "-vf", f"format=yuv444p,{filters}", *raw, "-"]
+    out = subprocess.run(command, input=picture.tobytes(), stdout=subprocess.PIPE, check=True).stdout
+    return np.frombuffer(out, np.uint8).reshape(picture.shape)
 
 
 def save_panels(name: str, rows: Sequence[Sequence[tuple[str, Picture]]], zoom: int = 1) -> None:

@@ -1,4 +1,4 @@
-"""swftonemap's halo and flicker, in 8-bit levels of the I420 that it makes from HDR10.
+"""swftonemap's highlights, halo and flicker, in 8-bit levels of the I420 that it makes from HDR10.
 
 Usage: quality-tonemap.py FOLDER
 
@@ -47,8 +47,19 @@ def tone_map(options: str, frames: Iterable[Array]) -> Array:
 
 def overshoot(options: str, window: Array) -> int:
     """How far any pixel lies from the level that its side has far from the edge."""
-    out = tone_map(options, [to_pq(np.where(window, 2000, 2))])[0]
+    out = tone_map(f"{options} dither=false", [to_pq(np.where(window, 2000, 2))])[0]
     return max(int(abs(out[side] - np.median(out[side])).max()) for side in (window, ~window))
+
+
+def report_highlights() -> None:
+    y, x = np.mgrid[:144, :256]
+    textures = {f"waves of {period} pixels": np.cos(2 * np.pi * x / period) for period in (4, 8, 32)}
+    textures |= {f"checks of {size}": (x // size + y // size) % 2 * 2 - 1 for size in (1, 2, 8)}
+    scenes = [to_pq(np.where(x < 128, 2, 2000 + 600 * texture)) for texture in textures.values()]
+    spans = [np.ptp(tone_map("dither=false", [scene])[0, :, 160:224]) for scene in scenes]
+    print("| ±30% at 2000 cd/m², beside 2 |", " | ".join(textures), "| target |")
+    print("|---" * (len(textures) + 2) + "|")
+    print("| span, in levels |", " | ".join(map(str, spans)), "| at least 22 |\n")
 
 
 def report_halo() -> None:
@@ -101,5 +112,6 @@ def report_flicker(folder: pathlib.Path) -> None:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
+    report_highlights()
     report_halo()
     report_flicker(pathlib.Path(sys.argv[1]))

@@ -39,6 +39,15 @@ main (int argc, char **argv)
       bench_element (smooth, bench_clip ("GRAY8", 7680, 4320)), ours ("GRAY8"), 1.3, 16);
   BENCH_COMPARE ("swfenhance, GRAY8",
       bench_element ("swfenhance kernel=box radius=7", bench_clip ("GRAY8")), ours ("GRAY8"), 1.3);
+  for (const char *format : { "GRAY8", "BGRx" })
+    BENCH_COMPARE (std::string ("swfenhance beside the paper's formula, ") + format,
+        bench_element ("swfenhance", bench_clip (format)),
+        bench_element ("swfenhance monotone=false", bench_clip (format)), 1.3);
+  BENCH_COMPARE ("swfenhance beside unsharp, I420",
+      bench_element ("swfenhance", bench_clip ("I420")),
+      bench_ffmpeg ("unsharp", bench_clip ("I420"), "yuv420p"));
+  BENCH_COMPARE ("swfenhance beside cas, I420", bench_element ("swfenhance", bench_clip ("I420")),
+      bench_ffmpeg ("cas=0.8:planes=1", bench_clip ("I420"), "yuv420p"));
   if (bench_wants ("memory"))
     bench_memory ("memory, BGRx, r = 64, two threads", "swfsmooth radius=64 n-threads=2",
         bench_clip ("BGRx"), 8);

@@ -23,7 +23,7 @@ edge_new (const char *layout, double angle, double blur)
   static const double levels[3][2] = { { 0.35, 0.65 }, { 0.9, 0.1 }, { 0.5, 0.55 } };
   TestPicture *picture = test_picture_new (test_layout (layout), 35, 24);
 
-  for (int c = 0; c < test_picture_n_components (picture); c++)
+  for (int c = 0, n = MIN (test_picture_n_components (picture), 3); c < n; c++)
     TEST_FOR_EACH_SAMPLE (picture, c, x, y) {
       double distance = (x - 16.3) * cos (angle) + (y - 12) * sin (angle);
       double share = erfc (-distance / (blur * (1 + c) * G_SQRT2)) / 2;

@@ -56,7 +56,7 @@ write_row (const Work *work, int y, int n_channels, gboolean separate)
 
   for (int c = 0; c < n_channels; c++)
     sources[c] = find_sources (&work->channels[c], strip, y, work->job->lambda, needs, separate);
-  if (work->job->monotone)
+  if (needs.side && work->job->monotone)
     minmod_corners (sources, n_channels, *strip, separate);
   else if (needs.side)
     choose_sides (sources, n_channels, *strip, needs.centered, separate);
