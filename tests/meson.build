@@ -13,11 +13,13 @@ core_support_sources = files(
 core_tests = [
   'bilateral',
   'box',
+  'chroma',
   'claims',
   'colorize-video',
   'colorize',
   'denoise-noise',
   'denoise',
+  'detexture-specks',
   'detexture',
   'dither',
   'enhance',

@@ -16,6 +16,7 @@ typedef struct {
   double lambda;
   gboolean fill_holes, keep_thin;
   int snap_distance;
+  gboolean despeckle;
   gboolean dither;
 } SwfSettings;
 

@@ -2,6 +2,7 @@
  * smoothing took away. */
 #include "effects/effect.h"
 #include "engine/rows.h"
+#include "kernels/chroma/chroma.h"
 #include "kernels/pass.h"
 
 typedef struct {
@@ -45,6 +46,20 @@ earlier_pass (SwfPass pass, const SwfImage *from)
   return pass;
 }
 
+static gboolean
+run_pass (
+    const SwfPass *pass, SwfTeam *team, const SwfImage *from, const SwfImage *to, GError **error)
+{
+  if (pass->keep_chroma || pass->window != SWF_WINDOW_SIDE ||
+      pass->selection != SWF_SELECTION_JOINT)
+    return swf_pass_run (pass, team, from, to, error);
+
+  SwfImage in = swf_joint_view (from), out = swf_joint_view (to);
+
+  return swf_pass_run (pass, team, &in, &out, error) &&
+      (in.model != SWF_MODEL_YUV || swf_chroma ()->follow_luma (team, &in, &out, error));
+}
+
 /* Iterations alternate between the output and one more image, so that the last lands in the output.
  */
 static gboolean
@@ -68,7 +83,7 @@ iterate (Smoother *smoother, const SwfTask *task, SwfPass last, GError **error)
     const SwfImage *to = left % 2 ? &between : &out;
     SwfPass pass = left ? earlier_pass (last, from) : last;
 
-    if (!swf_pass_run (&pass, task->team, from, to, error))
+    if (!run_pass (&pass, task->team, from, to, error))
       return FALSE;
     from = to;
   }

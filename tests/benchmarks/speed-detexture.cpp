@@ -35,7 +35,7 @@ main (int argc, char **argv)
   bench_init (argc, argv);
   BENCH_COMPARE ("720p GRAY8, ten iterations", ours (paper, "GRAY8"), rolling_guidance (), 0.15);
   BENCH_COMPARE ("720p GRAY8, ten iterations, with the fringe trimmed",
-      ours (" iterations=10", "GRAY8"), rolling_guidance (), 0.15);
+      ours (" iterations=10 despeckle=false", "GRAY8"), rolling_guidance (), 0.15);
   BENCH_COMPARE (
       "720p GRAY8, ten iterations, AVX2", ours (paper, "GRAY8", "avx2"), rolling_guidance ());
   BENCH_COMPARE ("720p GRAY8, ten iterations, portable", ours (paper, "GRAY8", "portable"),

@@ -1,3 +1,4 @@
+#include "effects/detexture/fringe.h"
 #include "support/plain-guided.h"
 #include "support/shapes.h"
 
@@ -97,28 +98,27 @@ trims_as_the_plain_statement_does (void)
     int width, height, radius;
   } cases[] = { { "GRAY16_LE", 1100, 3, 5 }, { "ARGB64", 33, 70, 2 }, { "GRAY16_LE", 9, 7, 64 } };
   g_autoptr (GRand) rand = test_rand_new ();
+  SwfTeam *team = swf_team_new ();
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_autoptr (TestPicture) in =
         test_picture_new (test_layout (cases[i].layout), cases[i].width, cases[i].height);
-    g_autoptr (SwfFilter) filter = test_filter_new (
-        "detexture", "iterations=1 lambda=0 epsilon=1e-6 sigma-range=0 radius=%d", cases[i].radius);
+    g_autoptr (TestPicture) out = test_picture_new (in->layout, cases[i].width, cases[i].height);
+    SwfImage from = swf_image_from_picture (&in->picture),
+             to = swf_image_from_picture (&out->picture);
 
     test_picture_fill_random (in, rand);
 
-    g_autoptr (TestPicture) untrimmed = test_filter_run (filter, in, NULL);
-    g_autoptr (TestPicture) columns = plain_trim (untrimmed, cases[i].radius, 0, 1);
+    g_autoptr (TestPicture) columns = plain_trim (in, cases[i].radius, 0, 1);
     g_autoptr (TestPicture) expected = plain_trim (columns, cases[i].radius, 1, 0);
 
-    swf_filter_set (filter, "sigma-range", 0.1, NULL);
-
-    g_autoptr (TestPicture) out = test_filter_run (filter, in, NULL);
-
+    g_assert_true (swf_fringe ()->trim (team, &from, &to, cases[i].radius, 0.1f, NULL));
     for (int c = 0; c < test_picture_n_components (in); c++)
       TEST_FOR_EACH_SAMPLE (in, c, x, y)
         g_assert_cmpfloat_with_epsilon (
             test_picture_get (out, c, x, y), test_picture_get (expected, c, x, y), 6);
   }
+  swf_team_free (team);
 }
 
 static void
@@ -158,7 +158,7 @@ leaves_no_fringe_of_texture_beside_outlines (void)
   g_autoptr (TestPicture) in = shapes_paint ("GRAY8", woven, NULL);
   g_autoptr (TestPicture) clean = shapes_paint_clean ("GRAY8", woven);
   g_autoptr (TestPicture) paper = run_once ("sigma-range=0", in);
-  g_autoptr (TestPicture) faint = run_once ("sigma-range=1e-30", in);
+  g_autoptr (TestPicture) faint = run_once ("sigma-range=1e-30 despeckle=false", in);
 
   g_assert_cmpfloat (test_picture_difference (faint, paper), <=, 1);
   for (int iterations = 2; iterations <= 10; iterations += 8) {

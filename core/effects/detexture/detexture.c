@@ -2,11 +2,13 @@
  * small, and each iteration then filters the original with the last result as its guide, which
  * brings back the edges that the blur left a trace of. */
 #include "effects/detexture/fringe.h"
+#include "effects/detexture/specks.h"
 #include "effects/detexture/steady.h"
 #include "effects/effect.h"
+#include "kernels/chroma/chroma.h"
 
 typedef struct {
-  SwfPlanes original, result, spare, small_luma;
+  SwfPlanes original, result, spare, second_spare, small_luma;
   SwfSteady steady;
   SwfSettings steady_settings; /* those that the history was made with */
 } Detexturer;
@@ -29,12 +31,34 @@ blur_radius (const SwfSettings *settings)
   return MIN ((3 * settings->radius + 1) / 2, SWF_MAX_RADIUS);
 }
 
+/* Whether to take the steps that are not in the paper, against the texture that side windows keep.
+ */
+static gboolean
+cleans_up (const SwfSettings *settings)
+{
+  return settings->sigma_range > 0 && settings->window == SWF_WINDOW_SIDE;
+}
+
+static gboolean
+despeckles (const SwfSettings *settings)
+{
+  return settings->despeckle && cleans_up (settings);
+}
+
+static gboolean
+remove_specks (Detexturer *self, const SwfTask *task, GError **error)
+{
+  return !despeckles (task->settings) ||
+      swf_specks ()->remove (task->team, &self->original, &self->result,
+          (SwfPlanes *[]){ &self->spare, &self->second_spare }, task->settings->radius, error);
+}
+
 static gboolean
 trim_fringe (Detexturer *self, const SwfTask *task, GError **error)
 {
   const SwfSettings *settings = task->settings;
 
-  if (settings->sigma_range == 0 || settings->window == SWF_WINDOW_CENTERED)
+  if (!cleans_up (settings))
     return TRUE;
   swf_planes_swap (&self->result, &self->spare);
   return swf_fringe ()->trim (task->team, &self->spare.image, &self->result.image, settings->radius,
@@ -109,7 +133,8 @@ static gboolean
 filter_alike (const SwfSettings *a, const SwfSettings *b)
 {
   return a->window == b->window && a->radius == b->radius && a->epsilon == b->epsilon &&
-      a->iterations == b->iterations && a->lambda == b->lambda && a->sigma_range == b->sigma_range;
+      a->iterations == b->iterations && a->lambda == b->lambda &&
+      a->sigma_range == b->sigma_range && a->despeckle == b->despeckle;
 }
 
 static gboolean
@@ -122,9 +147,15 @@ detexture (gpointer state, const SwfTask *task, GError **error)
     forget (self);
   self->steady_settings = *task->settings;
 
-  return swf_planes_import (&self->original, task->team, task->in, 1, error) &&
-      roll_guidance (self, task, error) &&
-      (task->in->model != SWF_MODEL_YUV || align_chroma (self, task, error)) &&
+  SwfImage in = swf_joint_view (task->in);
+  gboolean is_subsampled = in.model == SWF_MODEL_YUV;
+
+  return swf_planes_import (&self->original, task->team, &in, 1, error) &&
+      roll_guidance (self, task, error) && (!is_subsampled || align_chroma (self, task, error)) &&
+      remove_specks (self, task, error) &&
+      (!is_subsampled ||
+          swf_chroma ()->follow_luma (
+              task->team, &self->original.image, &self->result.image, error)) &&
       swf_steady ()->update (&self->steady, task->team, &self->original, &self->result,
           task->settings->radius, error) &&
       swf_planes_export (&self->steady.result, task->team, 1, task->in, task->out, error);
@@ -138,6 +169,7 @@ clear (gpointer state)
   swf_planes_clear (&self->original);
   swf_planes_clear (&self->result);
   swf_planes_clear (&self->spare);
+  swf_planes_clear (&self->second_spare);
   swf_planes_clear (&self->small_luma);
   swf_steady_clear (&self->steady);
 }
@@ -147,7 +179,12 @@ reach (const SwfSettings *settings)
 {
   /* An iteration looks three radii away, which subsampling rounds up; chroma takes one pass more.
    */
-  return blur_radius (settings) + 3 + (settings->iterations + 1) * 3 * (settings->radius + 4);
+  int specks = despeckles (settings)
+      ? (1 + 2 * SWF_RING_RADII) * (swf_speck_radius (settings->radius) + 3)
+      : 0;
+
+  return blur_radius (settings) + 3 + (settings->iterations + 1) * 3 * (settings->radius + 4) +
+      specks;
 }
 
 const SwfEffect swf_detexture_effect = {
@@ -168,7 +205,12 @@ const SwfEffect swf_detexture_effect = {
           "to 1 "
           "(0 = none, as in the paper)",
           0, 1, 0.1),
-      SWF_THREADS_OPTION, SWF_END_OF_OPTIONS },
+      SWF_THREADS_OPTION,
+      SWF_BOOLEAN_OPTION (despeckle, "despeckle",
+          "Also remove the spots and thin lines that strong texture leaves, unless sigma-range is "
+          "0",
+          TRUE),
+      SWF_END_OF_OPTIONS },
   .state_size = sizeof (Detexturer),
   .process = detexture,
   .clear = clear,

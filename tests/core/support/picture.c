@@ -224,6 +224,19 @@ test_picture_fill_random (TestPicture *picture, GRand *rand)
   }
 }
 
+TestPicture *
+test_picture_with_flat_luma (const TestPicture *picture)
+{
+  TestPicture *copy =
+      test_picture_new (picture->layout, picture->picture.width, picture->picture.height);
+
+  for (int c = 0; c <= TEST_ALPHA; c++)
+    if (picture->layout->pixel_stride[c])
+      TEST_FOR_EACH_SAMPLE (copy, c, x, y)
+        test_picture_set (copy, c, x, y, c ? test_picture_get (picture, c, x, y) : 0);
+  return copy;
+}
+
 double
 test_picture_difference (const TestPicture *a, const TestPicture *b)
 {

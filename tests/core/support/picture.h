@@ -43,6 +43,8 @@ void test_picture_set (TestPicture *picture, int c, int x, int y, double value);
 /* One of: noise over the whole range, the two extremes, a few neighbouring levels (for ties), and
  * blocks or ramps under light noise. */
 void test_picture_fill_random (TestPicture *picture, GRand *rand);
+/* A copy whose first component is 0 everywhere. */
+TestPicture *test_picture_with_flat_luma (const TestPicture *picture);
 /* The largest difference in any component, alpha too. */
 double test_picture_difference (const TestPicture *a, const TestPicture *b);
 

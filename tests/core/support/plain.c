@@ -226,6 +226,19 @@ check_unchanged (const TestPicture *in, int c, TestPicture *outs[SWF_N_CPUS])
             test_picture_get (outs[cpu], c, x, y), ==, test_picture_get (in, c, x, y));
 }
 
+/* Replaces the pictures in `outs`. A set that this machine lacks has none. */
+static void
+run_on_every_cpu (SwfFilter *filter, const TestPicture *in, TestPicture *outs[SWF_N_CPUS])
+{
+  SwfCpu before = swf_cpu ();
+
+  for (SwfCpu cpu = 0; cpu < SWF_N_CPUS; cpu++) {
+    g_clear_pointer (&outs[cpu], test_picture_free);
+    outs[cpu] = swf_cpu_force (cpu) ? test_filter_run (filter, in, NULL) : NULL;
+  }
+  swf_cpu_force (before);
+}
+
 void
 plain_check (const PlainKernel *kernel, SwfFilter *filter, const TestPicture *in)
 {
@@ -233,8 +246,10 @@ plain_check (const PlainKernel *kernel, SwfFilter *filter, const TestPicture *in
   gboolean monotone = !centered && swf_filter_get (filter, "monotone") == 1;
   gboolean joint = !monotone && swf_filter_get (filter, "selection") == SWF_SELECTION_JOINT;
   SwfModel model = in->picture.model;
-  TestPicture *outs[SWF_N_CPUS];
-  SwfCpu before = swf_cpu ();
+  gboolean is_444 =
+      model == SWF_MODEL_YUV && !in->layout->x_subsampling && !in->layout->y_subsampling;
+  g_autoptr (TestPicture) flat = NULL;
+  TestPicture *outs[SWF_N_CPUS] = { NULL };
   Group group = { .in = in,
     .first_window = centered ? CENTERED : 0,
     .last_window = centered ? CENTERED : N_SIDES - 1,
@@ -242,10 +257,7 @@ plain_check (const PlainKernel *kernel, SwfFilter *filter, const TestPicture *in
     .amount = swf_filter_get (filter, "amount"),
     .threshold = swf_filter_get (filter, "threshold") * test_picture_max (in) / 255 };
 
-  for (SwfCpu cpu = 0; cpu < SWF_N_CPUS; cpu++)
-    outs[cpu] = swf_cpu_force (cpu) ? test_filter_run (filter, in, NULL) : NULL;
-  swf_cpu_force (before);
-
+  run_on_every_cpu (filter, in, outs);
   for (; group.first < test_picture_n_components (in); group.first += group.n_components) {
     gboolean is_chroma = model == SWF_MODEL_YUV && group.first > 0;
 
@@ -253,7 +265,15 @@ plain_check (const PlainKernel *kernel, SwfFilter *filter, const TestPicture *in
       group.n_components = 1;
       check_unchanged (in, group.first, outs);
     } else {
-      group.n_components = !joint ? 1 : model == SWF_MODEL_RGB ? 3 : is_chroma ? 2 : 1;
+      if (is_chroma && joint && !centered) {
+        /* Subsampled chroma is then made to follow luma, which test-chroma.c checks. */
+        group.in = flat = test_picture_with_flat_luma (in);
+        run_on_every_cpu (filter, flat, outs);
+      }
+      group.n_components = !joint                                      ? 1
+          : model == SWF_MODEL_RGB || (is_444 && isnan (group.amount)) ? 3
+          : is_chroma                                                  ? 2
+                                                                       : 1;
       check_group (&group, kernel, filter, outs);
     }
   }
