@@ -6,7 +6,7 @@ set -euo pipefail
 . "$(dirname "$0")/setup.sh"
 
 destination=$(realpath -e "${1:-.}")
-need_packages "${build_packages[@]}"
+need_packages "${build_packages[@]}" libpipewire-0.3-dev
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

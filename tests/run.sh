@@ -5,7 +5,8 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 . "$(dirname "$0")/../scripts/setup.sh"
 
-need_packages "${build_packages[@]}" "${pipeline_packages[@]}" python3-gi gir1.2-gstreamer-1.0
+need_packages "${build_packages[@]}" "${pipeline_packages[@]}" python3-gi gir1.2-gstreamer-1.0 \
+  libpipewire-0.3-dev "${pipewire_packages[@]}"
 
 build=${BUILD_DIR:-$root/build}
 configure "$build" -Dtests=enabled

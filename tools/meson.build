@@ -33,3 +33,29 @@ if picture_deps[0].found() and picture_deps[1].found()
   tools += {'convert': executable('swf-convert', 'convert/main.c', dependencies: conversion_dep, install: true)}
   install_man('man/swf-convert.1')
 endif
+
+if host_machine.system() != 'linux'
+  subdir_done()
+endif
+
+pipewire_dep = dependency('libpipewire-0.3', version: '>= 0.3.40', required: get_option('pipewire'),
+  include_type: 'system')
+camera_logic = files('camera/economy.c', 'camera/governor.c', 'camera/modes.c')
+tools += {'camera': executable('swf-camera', camera_logic,
+  'camera/cameras.c',
+  'camera/capture.c',
+  'camera/devices.c',
+  'camera/keeper.c',
+  'camera/loopback.c',
+  'camera/main.c',
+  'camera/outlet.c',
+  pipewire_dep.found() ? 'camera/node.c' : 'camera/node-absent.c',
+  dependencies: [tool_dep, pipewire_dep],
+  override_options: 'c_std=gnu11', # for PipeWire's headers
+  install: true,
+)}
+install_man('man/swf-camera.1')
+# systemd reads lib/systemd/user under /usr and /usr/local, and share/systemd/user under ~/.local.
+unit_dir = (get_option('prefix') in ['/usr', '/usr/local'] ? 'lib' : get_option('datadir')) / 'systemd/user'
+configure_file(input: 'systemd/swf-camera.service.in', output: 'swf-camera.service',
+  configuration: {'bindir': get_option('prefix') / get_option('bindir')}, install_dir: unit_dir)
