@@ -9,6 +9,7 @@ import os
 import pathlib
 import queue
 import signal
+import statistics
 import subprocess
 import threading
 import unittest
@@ -52,9 +53,8 @@ class Desktop(DesktopTest):
         self.addCleanup(self.server.shutdown)
         profile = pathlib.Path(os.environ["XDG_RUNTIME_DIR"], "chromium")
         address = f"http://127.0.0.1:{self.server.server_port}{page}"
-        browser = self.start(
-            *CHROMIUM, f"--user-data-dir={profile}", address, stderr=subprocess.DEVNULL, start_new_session=True
-        )
+        command = [*CHROMIUM, f"--user-data-dir={profile}", address]
+        browser = self.start(*command, stderr=subprocess.DEVNULL, start_new_session=True)
         self.addCleanup(os.killpg, browser.pid, signal.SIGKILL)
         return browser
 
@@ -90,14 +90,15 @@ class Desktop(DesktopTest):
         camera = self.start_camera(*FILTER, "--preview")
         self.wait_until(lambda: "camera on" in self.log.read_text(), "the camera")
 
-        def roughness():
-            """Of the window's two halves. With no window manager it lies in the screen's corner."""
+        def is_shown():
+            """With no window manager, the window lies in the screen's corner."""
             line = "gst-launch-1.0 -q ximagesrc num-buffers=1 endx=639 endy=239 ! videoconvert"
             screen = subprocess.check_output(f"{line} ! video/x-raw,format=GRAY8 ! fdsink".split())
             row = screen[60 * 640:61 * 640]
-            return [sum(abs(row[x] - row[x + 1]) for x in range(at, at + 300)) / 300 for at in (10, 330)]
+            left, right = (statistics.pstdev(row[at:at + 300]) for at in (10, 330))
+            return left > 6 and right < left / 3 and row[400] > 80
 
-        self.wait_until(lambda: (lambda left, right: left > 4 and right < left / 3)(*roughness()), "the window")
+        self.wait_until(is_shown, "the window")
         self.assertEqual(self.stop(camera), 0)
 
 

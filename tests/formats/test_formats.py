@@ -52,7 +52,7 @@ class Formats(ProgramTest):
 
     def test_a_phone_video_keeps_frames_sound_rotation_depth_and_colour(self):
         self.make_phone_video()
-        self.assertRegex(*self.convert("--filter identity in.mov out.mp4"), "^tracks of data")
+        self.assertRegex(*self.convert("--filter identity in.mov out.mp4"), "time code")
         self.assertEqual(self.video("out.mp4", *COLOUR), self.video("in.mov", *COLOUR))
         self.assertEqual(self.video("out.mp4", "width", "height", "nb_read_frames"), [96, 128, "10"])
         self.assert_looks_like("out.mp4", "in.mov")

@@ -119,6 +119,12 @@ class Camera(DesktopTest):
         self.start_camera(*DENOISE, "--source", f"{SOURCE} ! jpegenc quality=98", "--size", "36x36")
         Viewer(self, width=36, height=36).assert_sees_clean_grey()
 
+    def test_a_camera_that_gives_only_mjpeg_is_decoded(self):
+        self.plug_in(caps="format=I420,width=320,height=240", encoder="jpegenc quality=98 !")
+        self.start_camera(*DENOISE)
+        Viewer(self).assert_sees_clean_grey()
+        self.expect("320x240 MJPEG")
+
     def test_a_slow_machine_gets_cheaper_settings(self):
         self.start_camera("--source", SOURCE, "--filter", "swfdenoise ! identity sleep-time=120000")
         Viewer(self, width=64, height=48)

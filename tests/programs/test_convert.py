@@ -221,6 +221,7 @@ class Failures(ConvertTest):
             (["--quality", "101", "in.y4m", "out.webm"], "from 0 to 100"),
             (["--filter", "swfabsent", "in.y4m", "out.webm"], 'no element "swfabsent"'),
             (["--filter", "jpegenc", "in.y4m", "out.webm"], "must give raw video"),
+            (["--filter", "video/x-raw,width=9", "in.y4m", "out.webm"], "cannot agree on a format"),
             (["--filter", "swfmutual", "in.y4m", "out.webm"], "nothing feeds"),
         ):
             with self.subTest(reason):

@@ -18,6 +18,9 @@
 #define FIRST_FRAME_POLLS 100
 #define NEXT_FRAME_POLLS 20
 
+/* In seconds, for a stream that names no rate. */
+#define LEAST_INTERVAL (1.0 / 60)
+
 #define FRONT \
   "capsfilter name=mode ! %s ! clocksync name=pacer ! queue name=queue leaky=downstream " \
   "max-size-buffers=2 " \
@@ -111,13 +114,16 @@ start_frame (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 }
 
 static void
-govern (Capture *capture, gint64 microseconds)
+govern (Capture *capture, const GstVideoInfo *info)
 {
+  double work = (double) (g_get_monotonic_time () - capture->frame_start) / G_USEC_PER_SEC;
+  double measured = (double) g_atomic_int_get (&capture->interval) / G_USEC_PER_SEC;
+  /* A network gives frames in bursts, but on the whole no faster than their rate. */
+  double nominal = info->fps_n > 0 ? (double) info->fps_d / info->fps_n : LEAST_INTERVAL;
   Governor *governor = capture->governor;
   int level = governor->level;
 
-  if (!governor_count (governor, (double) microseconds / G_USEC_PER_SEC,
-          (double) MAX (g_atomic_int_get (&capture->interval), 1) / G_USEC_PER_SEC))
+  if (!governor_count (governor, work, MAX (measured, nominal)))
     return;
   economy_apply (current_economy (capture), capture->filter);
   if (governor->overloaded)
@@ -146,7 +152,7 @@ deliver_frame (GstAppSink *sink, gpointer data)
     ((Outlet *) outlets->pdata[i])->deliver (outlets->pdata[i], &frame);
   gst_video_frame_unmap (&frame);
   g_atomic_int_inc (&capture->n_delivered);
-  govern (capture, g_get_monotonic_time () - capture->frame_start);
+  govern (capture, &info);
   return GST_FLOW_OK;
 }
 

@@ -131,20 +131,25 @@ program_parse_source (const char *elements, GError **error)
   return parse_bin ("source", "", elements, error);
 }
 
+gboolean
+program_is_about_caps (GstMessage *message)
+{
+  const GstStructure *details = NULL;
+  int flow = GST_FLOW_OK;
+
+  gst_message_parse_error_details (message, &details);
+  return details && gst_structure_get_int (details, "flow-return", &flow) &&
+      flow == GST_FLOW_NOT_NEGOTIATED;
+}
+
 char *
 program_explain (GstMessage *message)
 {
   g_autoptr (GError) error = NULL;
-  g_autofree char *debug = NULL;
-  const GstStructure *details = NULL;
-  int flow = GST_FLOW_OK;
 
-  gst_message_parse_error (message, &error, &debug);
-  gst_message_parse_error_details (message, &details);
-  if (details)
-    gst_structure_get_int (details, "flow-return", &flow);
-  if (flow == GST_FLOW_NOT_NEGOTIATED)
+  if (program_is_about_caps (message))
     return g_strdup ("the elements cannot agree on a format");
+  gst_message_parse_error (message, &error, NULL);
 
   char *text = g_strchomp (g_strdup (error->message));
 

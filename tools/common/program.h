@@ -25,5 +25,8 @@ gboolean program_fail (GError **error, const char *format, ...) G_GNUC_PRINTF (2
 GstElement *program_parse_filter (const char *elements, GError **error);
 GstElement *program_parse_source (const char *elements, GError **error);
 
+/* Whether an error message says that negotiation has failed, anywhere downstream of its sender. */
+gboolean program_is_about_caps (GstMessage *message);
+
 /* The cause in an error message from the bus, without a full stop. */
 char *program_explain (GstMessage *message);

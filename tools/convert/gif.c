@@ -38,7 +38,7 @@ gif_split (GBytes *file)
   while (at < size && (data[at] == EXTENSION || data[at] == IMAGE)) {
     if (data[at] == EXTENSION) {
       if (at + 6 <= size && data[at + 1] == GRAPHIC_CONTROL)
-        delay = GST_READ_UINT16_LE (data + at + 4);
+        delay = data[at + 4] | data[at + 5] << 8;
       at = skip_pieces (data, size, at + 2);
       continue;
     }

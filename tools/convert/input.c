@@ -399,6 +399,7 @@ input_open_path (Input *input, const char *path, GError **error)
   if (!open_encoded (input, file_source (path), NULL, error))
     return FALSE;
   if (outline.n_tracks > input->n_streams && input->format)
-    job_omit (input->job, "tracks of data, such as time code or a phone's sensors");
+    job_omit (input->job,
+        "tracks that GStreamer skips: time code, chapters, other data, or very short ones");
   return TRUE;
 }

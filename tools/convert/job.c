@@ -200,8 +200,10 @@ report_error (Job *job, GstMessage *message, GError **error)
   if (g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND))
     return program_fail (
         error, "cannot decode %s: it is no video or picture of a known type", job->input_name);
-  if (comes_from (message, job->decoder) && cause->code != GST_STREAM_ERROR_FAILED)
-    return program_fail (error, "cannot decode %s: %s", job->input_name, reason);
+  if (comes_from (message, job->decoder) && !program_is_about_caps (message))
+    return program_fail (error, "cannot decode %s: %s", job->input_name,
+        g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED) ? "it is damaged"
+                                                                           : reason);
   return program_fail (error, "cannot process %s: %s", job->input_name, reason);
 }
 

@@ -84,7 +84,7 @@ Outline
 outline_read (FILE *file, gint64 size, const char *type)
 {
   Outline outline = { 0 };
-  guint8 head[6];
+  guint8 head[4];
 
   if (g_str_equal (type, "video/quicktime") || g_str_equal (type, "application/x-3gp"))
     walk_boxes (file, 0, size, TRUE, &outline);
@@ -93,6 +93,6 @@ outline_read (FILE *file, gint64 size, const char *type)
   else if (g_str_equal (type, "video/x-msvideo") || g_str_equal (type, "image/webp"))
     outline.is_cut = riff_is_cut (file, size);
   else if (g_str_equal (type, "image/bmp"))
-    outline.is_cut = !read_at (file, 0, head, 6) || GST_READ_UINT32_LE (head + 2) > size;
+    outline.is_cut = !read_at (file, 2, head, 4) || GST_READ_UINT32_LE (head) > size;
   return outline;
 }

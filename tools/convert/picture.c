@@ -41,11 +41,14 @@ picture_is_transparent (const GstVideoFrame *frame)
   return FALSE;
 }
 
-static guint
-read_16 (const GByteArray *exif, gsize at)
+static guint32
+read_number (const GByteArray *exif, gsize at, int n_bytes)
 {
-  return exif->data[0] == 'M' ? GST_READ_UINT16_BE (exif->data + at)
-                              : GST_READ_UINT16_LE (exif->data + at);
+  guint32 value = 0;
+
+  for (int i = 0; i < n_bytes; i++)
+    value = value << 8 | exif->data[at + (exif->data[0] == 'M' ? i : n_bytes - 1 - i)];
+  return value;
 }
 
 /* XMP may repeat Exif's orientation, as an attribute or as an element. */
@@ -79,14 +82,14 @@ metadata_take_orientation (Metadata *metadata)
 
   /* The first directory is a count, the entries, and the offset of the thumbnail's directory. */
   gboolean big_endian = exif->data[0] == 'M';
-  guint64 start =
-      big_endian ? GST_READ_UINT32_BE (exif->data + 4) : GST_READ_UINT32_LE (exif->data + 4);
-  guint64 end = start + 2 + (start + 2 <= exif->len ? read_16 (exif, start) * EXIF_ENTRY_SIZE : 0);
+  guint64 start = read_number (exif, 4, 4);
+  guint64 end =
+      start + 2 + (start + 2 <= exif->len ? read_number (exif, start, 2) * EXIF_ENTRY_SIZE : 0);
 
   for (guint64 at = start + 2; at < end && end + 4 <= exif->len; at += EXIF_ENTRY_SIZE) {
-    guint value = read_16 (exif, at + 8);
+    guint value = read_number (exif, at + 8, 2);
 
-    if (read_16 (exif, at) == EXIF_ORIENTATION && value >= 2 && value <= 8) {
+    if (read_number (exif, at, 2) == EXIF_ORIENTATION && value >= 2 && value <= 8) {
       exif->data[at + 8 + big_endian] = 1;
       memset (exif->data + end, 0, 4); /* The thumbnail would lie on its side. */
       if (metadata->xmp)
