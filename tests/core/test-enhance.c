@@ -20,16 +20,16 @@ enhance (const char *options, const TestPicture *in)
 static TestPicture *
 edge_new (const char *layout, double angle, double blur)
 {
-  static const double levels[3][2] = { { 0.35, 0.65 }, { 0.9, 0.1 }, { 0.5, 0.55 } };
+  static const double starts[] = { 0.35, 0.9, 0.5 }, rises[] = { 0.3, -0.8, 0.05 };
   TestPicture *picture = test_picture_new (test_layout (layout), 35, 24);
 
-  for (int c = 0, n = MIN (test_picture_n_components (picture), 3); c < n; c++)
+  for (int c = 0; c < 3 && c < test_picture_n_components (picture); c++)
     TEST_FOR_EACH_SAMPLE (picture, c, x, y) {
       double distance = (x - 16.3) * cos (angle) + (y - 12) * sin (angle);
       double share = erfc (-distance / (blur * (1 + c) * G_SQRT2)) / 2;
 
-      test_picture_set (picture, c, x, y,
-          test_picture_max (picture) * (levels[c][0] + share * (levels[c][1] - levels[c][0])));
+      test_picture_set (
+          picture, c, x, y, test_picture_max (picture) * (starts[c] + share * rises[c]));
     }
   return picture;
 }
