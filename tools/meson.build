@@ -40,6 +40,9 @@ endif
 
 pipewire_dep = dependency('libpipewire-0.3', version: '>= 0.3.40', required: get_option('pipewire'),
   include_type: 'system')
+# It is compiled in every build, so that it cannot fall behind node.h.
+node_absent = static_library('node-absent', 'camera/node-absent.c',
+  dependencies: tool_base.partial_dependency(compile_args: true, includes: true))
 camera_logic = files('camera/economy.c', 'camera/governor.c', 'camera/modes.c')
 tools += {'camera': executable('swf-camera', camera_logic,
   'camera/cameras.c',
@@ -49,7 +52,8 @@ tools += {'camera': executable('swf-camera', camera_logic,
   'camera/loopback.c',
   'camera/main.c',
   'camera/outlet.c',
-  pipewire_dep.found() ? 'camera/node.c' : 'camera/node-absent.c',
+  pipewire_dep.found() ? 'camera/node.c' : [],
+  link_with: pipewire_dep.found() ? [] : node_absent,
   dependencies: [tool_dep, pipewire_dep],
   override_options: 'c_std=gnu11', # for PipeWire's headers
   install: true,

@@ -105,8 +105,9 @@ static Mode
 mode_for (const GstCaps *caps, Mode wanted)
 {
   Mode mode = USUAL_MODE;
-  g_autoptr (GstCaps) chosen = caps ? modes_choose (caps, wanted, &mode) : NULL;
+  GstCaps *chosen = caps ? modes_choose (caps, wanted, &mode) : NULL;
 
+  gst_clear_caps (&chosen);
   return mode;
 }
 
