@@ -5,13 +5,16 @@
 
 #include <math.h>
 
-/* Defines a function whose lane i is `lane`. */
+/* Defines a function whose lane i is `lane`. The lanes are gathered in an array, since GCC 16 takes
+ * a vector that is filled in a loop for uninitialised. */
 #define V_LANEWISE(Type, name, parameters, lane) \
   V_INLINE Type name parameters \
   { \
-    Type result = { 0 }; \
-    for (int i = 0; i < (int) (V_BYTES / sizeof result[0]); i++) \
-      result[i] = (lane); \
+    Type result; \
+    __typeof__ (result[0]) lanes[V_BYTES / sizeof result[0]]; \
+    for (int i = 0; i < (int) G_N_ELEMENTS (lanes); i++) \
+      lanes[i] = (lane); \
+    memcpy (&result, lanes, sizeof result); \
     return result; \
   }
 
