@@ -41,6 +41,16 @@ saved_by_release (const char *type)
   return read_text (path);
 }
 
+/* A message that stays on the bus keeps its element alive. */
+static GstBusSyncReply
+keep_warnings (GstBus *bus, GstMessage *message, gpointer unused)
+{
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
+    return GST_BUS_PASS;
+  gst_message_unref (message);
+  return GST_BUS_DROP;
+}
+
 /* It has a bus, for its reports. */
 static GstElement *
 make_element (const char *launch)
@@ -48,6 +58,7 @@ make_element (const char *launch)
   GstElement *element = gst_object_ref_sink (gst_parse_launch (launch, NULL));
   g_autoptr (GstBus) bus = gst_bus_new ();
 
+  gst_bus_set_sync_handler (bus, keep_warnings, NULL, NULL);
   gst_element_set_bus (element, bus);
   return element;
 }
