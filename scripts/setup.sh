@@ -14,6 +14,8 @@ decoder_packages=(gstreamer1.0-libav gstreamer1.0-plugins-bad)
 # shellcheck disable=SC2034
 pipewire_packages=(dbus-daemon dbus-bin pipewire wireplumber gstreamer1.0-pipewire)
 # shellcheck disable=SC2034
+gl_packages=(gstreamer1.0-gl libgl1-mesa-dri libglx-mesa0 libegl-mesa0)
+# shellcheck disable=SC2034
 benchmark_packages=(g++ libopencv-dev libavfilter-dev)
 
 fail() {

@@ -87,6 +87,7 @@ foreach name : check_tests
     suite: 'check', env: check_env, depends: plugin, timeout: 600)
 endforeach
 test('soak', executable('soak', 'soak/soak.c', kwargs: check_options),
-  suite: 'check', env: check_env, depends: plugin, timeout: 600)
+  suite: ['check', 'soak'], env: check_env, depends: plugin, timeout: 600)
 
+subdir('neighbours')
 subdir('programs')
