@@ -27,6 +27,19 @@ as_root() {
   if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+# If SWF_APT_STAMP names a file, this happens only once for each set of architectures.
+update_package_lists() {
+  local architectures
+
+  architectures="architectures: $(dpkg --print-foreign-architectures)"
+  [ "$(cat "${SWF_APT_STAMP:-/dev/null}" 2>/dev/null)" != "$architectures" ] || return 0
+  if as_root apt-get update -qq >&2; then
+    echo "$architectures" >"${SWF_APT_STAMP:-/dev/null}"
+  else
+    echo "The package lists could not be updated; trying the old ones" >&2
+  fi
+}
+
 # Installs those of the Debian packages that are missing. Elsewhere it names them and carries on.
 need_packages() {
   local package missing=()
@@ -44,9 +57,13 @@ need_packages() {
   [ "$(id -u)" = 0 ] || command -v sudo >/dev/null ||
     fail "there is no sudo here; as root, run: apt-get install ${missing[*]}"
   echo "Installing ${missing[*]}" >&2
-  as_root apt-get update -qq >&2 || echo "The package lists could not be updated; trying the old ones" >&2
-  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-    "${missing[@]}" >&2 || fail "could not install ${missing[*]}"
+  # Steps of CI run side by side, and take turns here.
+  {
+    flock 9
+    update_package_lists
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+      "${missing[@]}" >&2 9<&- || fail "could not install ${missing[*]}"
+  } 9<"$root/scripts/setup.sh"
 }
 
 # configure DIRECTORY [MESON-OPTION...]: quiet unless it fails.
