@@ -227,6 +227,7 @@ swf_filter_process (SwfFilter *filter, const SwfPicture *in, const SwfPicture *s
 
   if (!check_task (filter->effect, &task, error))
     return FALSE;
+  filter->settings.warning = NULL;
   swf_team_set_threads (filter->team, filter->settings.n_threads);
   swf_team_expect_runs (filter->team, TRUE);
 
@@ -236,4 +237,12 @@ swf_filter_process (SwfFilter *filter, const SwfPicture *in, const SwfPicture *s
   if (!done)
     g_prefix_error (error, "cannot filter a %dx%d frame: ", in->width, in->height);
   return done;
+}
+
+const char *
+swf_filter_get_warning (const SwfFilter *filter)
+{
+  g_return_val_if_fail (filter != NULL, NULL);
+
+  return filter->settings.warning;
 }

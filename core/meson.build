@@ -1,6 +1,7 @@
 core_include = include_directories('.')
 
 core_sources = files(
+  'effects/colorize/canvas.c',
   'effects/colorize/carry.c',
   'effects/colorize/color.c',
   'effects/colorize/colorize.c',
@@ -9,6 +10,7 @@ core_sources = files(
   'effects/colorize/grid.c',
   'effects/colorize/levels.c',
   'effects/colorize/marks.c',
+  'effects/colorize/paint.c',
   'effects/colorize/solver.c',
   'effects/denoise/denoise.c',
   'effects/denoise/noise.c',
@@ -53,6 +55,7 @@ core_sources = files(
 
 # Compiled once for each instruction set.
 vector_sources = files(
+  'effects/colorize/canvas_tmpl.c',
   'effects/colorize/carry_tmpl.c',
   'effects/colorize/clusters_tmpl.c',
   'effects/colorize/stencil_tmpl.c',

@@ -152,10 +152,14 @@ SWF_API gboolean swf_filter_set_regions (
 
 /* Filters `in` into the samples of `out`, which must not be those of `in`. The two have the same
  * size, model, depth and subsampling (except for "tonemap"), in any layout. `second` is the guide
- * of "mutual" or the marks of "colorize", and may be NULL. Memory is allocated at the first frame,
- * and again when the format changes or an option needs more. */
+ * of "mutual" or the marks of "colorize", in any size, or NULL. Memory is allocated at the first
+ * frame, and again when the format changes or an option needs more. */
 SWF_API gboolean swf_filter_process (SwfFilter *filter, const SwfPicture *in,
     const SwfPicture *second, const SwfPicture *out, GError **error);
+
+/* Why the last frame may not be what the user wanted, and what to do about it; or NULL. The text is
+ * static, and is for people to read. Only "colorize" has warnings so far. */
+SWF_API const char *swf_filter_get_warning (const SwfFilter *filter);
 
 /* Forgets earlier frames, as after a seek. A change of format does so too. */
 SWF_API void swf_filter_reset (SwfFilter *filter);

@@ -15,6 +15,7 @@ core_tests = [
   'box',
   'chroma',
   'claims',
+  'colorize-marks',
   'colorize-video',
   'colorize',
   'denoise-noise',

@@ -8,7 +8,7 @@
 typedef struct {
   const SwfImage *in, *out;
   const SwfImage *second; /* of any size and format; or NULL */
-  SwfSettings *settings; /* an effect writes only its measurements */
+  SwfSettings *settings; /* an effect writes only its measurements and its warning */
   SwfTeam *team;
 } SwfTask;
 

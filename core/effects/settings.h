@@ -18,6 +18,8 @@ typedef struct {
   int snap_distance;
   gboolean despeckle;
   gboolean dither;
+
+  const char *warning; /* no option: a static text about this frame, which an effect may set */
 } SwfSettings;
 
 typedef struct {

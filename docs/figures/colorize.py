@@ -1,5 +1,6 @@
 """The pictures of swfcolorize: a photograph made grey and colored again, and a weak edge."""
 
+import io
 import tempfile
 
 import numpy as np
@@ -38,6 +39,17 @@ def as_gray(luma: object) -> Picture:
     return np.dstack([np.round(np.asarray(luma)).astype(np.uint8)] * 3)
 
 
+def save_damaged_marks(gray: Picture, layer: Picture) -> None:
+    copy, jpeg = Image.fromarray(overlaid(gray, layer)), io.BytesIO()
+    copy.save(jpeg, "JPEG", quality=75)
+    marks = [
+        ("JPEG at quality 75", np.asarray(Image.open(jpeg))),
+        ("a white sheet", overlaid(np.full_like(gray, 255), layer)),
+        ("dithered to 216 colors", np.asarray(copy.convert("P").convert("RGB"))),
+    ]
+    save_panels("swfcolorize-marks.jpg", [marks, [("", colorized(gray, picture)) for _, picture in marks]])
+
+
 def save_photograph() -> None:
     original = photograph("coffee")
     gray, layer = as_gray(original @ [0.2126, 0.7152, 0.0722]), np.zeros((400, 600, 4), np.uint8)
@@ -47,6 +59,7 @@ def save_photograph() -> None:
         layer[np.asarray(mask)] = [*np.median(original[np.asarray(mask)], 0), 255]
     panels = [("marks", overlaid(gray, layer)), ("swfcolorize", colorized(gray, layer))]
     save_panels("swfcolorize.jpg", [panels])
+    save_damaged_marks(gray[::2, ::2], layer[::2, ::2])
 
 
 def save_weak_edge() -> None:

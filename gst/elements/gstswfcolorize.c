@@ -119,7 +119,7 @@ warn_of_gray (GstSwfAggregator *self, const SwfPicture *out)
   if (is_gray (out))
     GST_ELEMENT_WARNING (self, STREAM, FAILED,
         ("swfcolorize: there are no marks, so the picture stays grey; give the marks pad strokes "
-         "of color on a transparent layer or on a copy of the frame"),
+         "of color on a transparent layer, a plain sheet or a copy of the frame"),
         (NULL));
 }
 

@@ -115,6 +115,19 @@ narrow_to_field (SwfPicture *whole, const SwfPicture *field)
   whole->height = (whole->height + 1) / 2;
 }
 
+/* A stream of marks would repeat a warning with every picture. */
+static void
+post_warning (GstSwfAggregator *self)
+{
+  const char *warning = swf_filter_get_warning (self->filter);
+
+  if (!warning || g_slist_find (self->warnings, warning))
+    return;
+  self->warnings = g_slist_prepend (self->warnings, (gpointer) warning);
+  GST_ELEMENT_WARNING (self, STREAM, FAILED,
+      ("swf%s: %s", GST_SWF_AGGREGATOR_GET_CLASS (self)->effect, warning), (NULL));
+}
+
 static gboolean
 filter_frame (
     GstSwfAggregator *self, GstBuffer *in_buffer, const GstSwfSecond *second, GstBuffer *out_buffer)
@@ -141,6 +154,7 @@ filter_frame (
     return FALSE;
   }
   gst_swf_frame_finish (&out);
+  post_warning (self);
   if (klass->check_result && !self->is_checked && !gst_swf_pairing_has_more (self->pairing)) {
     self->is_checked = TRUE;
     klass->check_result (self, &out.picture);
@@ -473,6 +487,7 @@ stop (GstAggregator *aggregator)
   self->filter = swf_filter_new (GST_SWF_AGGREGATOR_GET_CLASS (self)->effect, NULL);
   gst_swf_second_clear (&self->for_next_field);
   gst_clear_caps (&self->in_caps);
+  g_clear_pointer (&self->warnings, g_slist_free);
   gst_swf_planes_clear (&self->in_planes);
   gst_swf_planes_clear (&self->second_planes);
   gst_swf_planes_clear (&self->out_planes);

@@ -39,6 +39,7 @@ typedef struct {
   guint64 n_processed, n_dropped;
   guint32 segment_seqnum;
   gboolean follows_drop, owes_segment, is_checked;
+  GSList *warnings; /* the filter's static texts that have been posted */
 } GstSwfAggregator;
 
 typedef struct {

@@ -1,16 +1,18 @@
 """Colorization quality: leakage, distance from a direct solve, and colour on real footage.
 
-Usage: quality-colorize.py FOLDER [leakage|exactness|footage]
+Usage: quality-colorize.py FOLDER [leakage|exactness|footage|damage]
 
 FOLDER holds clips in colour. Each is made grey, and gets dashes of its own colour on its first frame.
 """
 
+import io
 import pathlib
 import sys
 
 import numpy as np
 import scipy.ndimage
 from colorization import Colorizer, Samples, dashes, find_clips, layer_of, load, solve_directly
+from PIL import Image
 
 WINDOWS = ["side", "centered"]
 N_FRAMES = 19
@@ -65,8 +67,45 @@ def print_footage(clips: list[pathlib.Path]) -> None:
         print(f"| {clip.name} |", *(f"{psnr(*pair):.1f} |" for pair in pairs))
 
 
+def damage(layer: Samples, luma: Samples) -> dict[str, Image.Image]:
+    """The strokes of a layer in opaque pictures, as users save them."""
+    def flatten(ground: Samples) -> Image.Image:
+        bare = np.dstack([ground, *[np.full_like(luma, 128)] * 2])
+        return Image.fromarray(np.where(layer[..., :1] > 0, layer[..., 1:], bare), "YCbCr")
+
+    def jpeg(quality: int) -> Image.Image:
+        file = io.BytesIO()
+        flatten(luma).save(file, "JPEG", quality=quality)
+        return Image.open(file)
+
+    return {
+        "copy": flatten(luma), "white sheet": flatten(np.full_like(luma, 255)),
+        "JPEG 85": jpeg(85), "JPEG 60": jpeg(60), "dithered": flatten(luma).convert("RGB").convert("P"),
+    }
+
+
+def print_damage(clips: list[pathlib.Path]) -> None:
+    """Dashes of 2 pixels, in strong colors as users paint them."""
+    for index, clip in enumerate(clips):
+        luma = load(clip, 480, 360, 1)[0, 0]
+        y, x = np.indices(luma.shape)
+        hue = 2 * np.pi * (x // 120 + 4 * (y // 120)) * 5 / 12
+        paint = np.round([128 + 0 * x, 128 + 45 * np.cos(hue), 128 + 45 * np.sin(hue)]).astype(np.uint8)
+        layer = layer_of(paint, (abs(x % 120 - 60) < 40) & ((y + x % 120 // 4) % 120 // 2 == 35))
+        clean = Colorizer(480, 360).process(luma, layer) - 128.0
+        pictures, cells = damage(layer, luma), []
+        for picture in pictures.values():
+            opaque = np.dstack([np.full_like(luma, 255), np.asarray(picture.convert("RGB").convert("YCbCr"))])
+            chroma = Colorizer(480, 360).process(luma, opaque) - 128.0
+            cells.append(f"{100 * (chroma * clean).sum() / (clean * clean).sum():.0f}%")
+        if index == 0:
+            print("| color kept of a clean layer's |", " | ".join(pictures), "|\n|---" + "|---" * 5 + "|")
+        print(f"| {clip.name} |", " | ".join(cells), "|")
+
+
 def main() -> None:
-    tables = {"leakage": print_leakage, "exactness": print_exactness, "footage": print_footage}
+    tables = {"leakage": print_leakage, "exactness": print_exactness, "footage": print_footage,
+              "damage": print_damage}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(tables):
         sys.exit(__doc__)
     for name in sys.argv[2:] or tables:

@@ -84,7 +84,7 @@ assert_colored (Rig *rig, GstBuffer *frame, int cb)
 }
 
 static int
-count_warnings (const Rig *rig)
+count_warnings (const Rig *rig, const char *cause)
 {
   for (int n = 0;; n++) {
     g_autoptr (GstMessage) message = gst_bus_pop_filtered (rig->bus, GST_MESSAGE_WARNING);
@@ -93,7 +93,7 @@ count_warnings (const Rig *rig)
     if (!message)
       return n;
     gst_message_parse_warning (message, &warning, NULL);
-    fail_unless (strstr (warning->message, "no marks"), "%s", warning->message);
+    fail_unless (strstr (warning->message, cause), "%s", warning->message);
   }
 }
 
@@ -106,7 +106,7 @@ GST_START_TEST (marks_apply_to_the_frame_of_their_timestamp)
   push_marks (&rig, layer_new (&rig, 5, 70), TRUE);
   for (int index = 0; index < (int) G_N_ELEMENTS (expected); index++)
     assert_colored (&rig, still_frame_new (&rig, index), expected[index]);
-  fail_unless_equals_int (count_warnings (&rig), 0);
+  fail_unless_equals_int (count_warnings (&rig, "no marks"), 0);
 }
 GST_END_TEST
 
@@ -121,7 +121,7 @@ GST_START_TEST (a_single_picture_applies_to_the_first_frame)
   push_marks (&rig, layer, TRUE);
   for (int index = 10; index < 13; index++)
     assert_colored (&rig, still_frame_new (&rig, index), 180);
-  fail_unless_equals_int (count_warnings (&rig), 0);
+  fail_unless_equals_int (count_warnings (&rig, "no marks"), 0);
 }
 GST_END_TEST
 
@@ -137,7 +137,27 @@ GST_START_TEST (no_marks_give_grey_and_one_warning)
     push_marks (&rig, layer_new (&rig, 0, 0), TRUE);
   for (int index = 0; index < 3; index++)
     assert_colored (&rig, still_frame_new (&rig, index), GREY);
-  fail_unless_equals_int (count_warnings (&rig), 1);
+  fail_unless_equals_int (count_warnings (&rig, "no marks"), 1);
+}
+GST_END_TEST
+
+GST_START_TEST (doubtful_marks_give_one_warning_with_the_cause)
+{
+  g_auto (Rig) rig = rig_new ("I420");
+
+  /* An opaque chessboard, which is as rough as any dither. */
+  for (int index = 0; index < 2; index++) {
+    GstBuffer *marks = check_buffer_new (&rig.marks_info, index);
+
+    for (int i = 0; i < WIDTH * HEIGHT; i++) {
+      const guint8 pixel[4] = { 255, (i + i / WIDTH) % 2 ? 40 : 220, 180, GREY };
+
+      gst_buffer_fill (marks, sizeof pixel * i, pixel, sizeof pixel);
+    }
+    push_marks (&rig, marks, FALSE);
+    gst_buffer_unref (check_process (rig.frames, still_frame_new (&rig, index)));
+  }
+  fail_unless_equals_int (count_warnings (&rig, "dithered"), 1);
 }
 GST_END_TEST
 
@@ -179,6 +199,7 @@ add_tests (TCase *tcase)
 {
   tcase_add_test (tcase, marks_apply_to_the_frame_of_their_timestamp);
   tcase_add_loop_test (tcase, a_single_picture_applies_to_the_first_frame, 0, 2);
+  tcase_add_test (tcase, doubtful_marks_give_one_warning_with_the_cause);
   tcase_add_loop_test (tcase, no_marks_give_grey_and_one_warning, 0, 3);
   tcase_add_test (tcase, grey_comes_out_as_yuv_with_the_same_luma);
   tcase_add_test (tcase, a_discontinuity_ends_the_color);

@@ -1,4 +1,5 @@
 /* The frame that has marks. */
+#include "effects/colorize/solver.h"
 #include "support/footage.h"
 #include "support/plain-colorize.h"
 
@@ -144,6 +145,48 @@ converges_on_a_mosaic_with_few_marks (void)
   mirror (mirrored, 3);
   for (int c = 1; c < 3; c++)
     g_assert_cmpfloat (test_error (out, mirrored, c).largest, <, 2);
+}
+
+static gsize
+lay_out_grid (SwfGrid *grid, gpointer base)
+{
+  float **planes[] = { &grid->luma, &grid->given, &grid->chroma[0], &grid->chroma[1] };
+  SwfArena arena = { base, 0 };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (planes); i++)
+    *planes[i] = swf_grid_take_plane (grid, &arena);
+  return arena.used;
+}
+
+/* A mosaic that uses up the element's rounds is too large for a quick test, so this one gets fewer.
+ */
+static void
+the_solver_says_when_it_gives_up (void)
+{
+  enum { SIZE = 120, CELL = 3 };
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  SwfGrid grid = { SIZE, SIZE, swf_grid_stride (SIZE) };
+  g_autofree gpointer memory = g_malloc0 (lay_out_grid (&grid, NULL));
+  SwfTeam *team = swf_team_new ();
+  SwfSolver solver = { 0 };
+  gboolean is_solved;
+
+  lay_out_grid (&grid, memory);
+  for (int y = 0; y < SIZE; y++)
+    for (int x = 0, i = y * grid.stride; x < SIZE; x++, i++)
+      grid.luma[i] = x % CELL ? grid.luma[i - 1]
+          : y % CELL          ? grid.luma[i - grid.stride]
+                              : 36.0f * g_rand_int_range (rand, 0, 8);
+  swf_grid_repeat_edges (&grid, grid.luma);
+  grid.given[0] = grid.given[(SIZE - 1) * (grid.stride + 1)] = 1;
+  grid.chroma[0][0] = 100;
+  g_assert_true (swf_solver_weigh (&solver, &grid, 1, SWF_WINDOW_SIDE, team, NULL));
+  for (int rounds = 1; rounds <= 100; rounds += 99) {
+    g_assert_true (swf_solver_solve (&solver, &grid, rounds, team, &is_solved, NULL));
+    g_assert_cmpint (is_solved, ==, rounds > 1);
+  }
+  swf_solver_clear (&solver);
+  swf_team_free (team);
 }
 
 static gboolean
@@ -373,6 +416,7 @@ main (int argc, char **argv)
       marks_may_cut_the_picture_into_many_cells);
   g_test_add_func (
       "/colorize/converges-on-a-mosaic-with-few-marks", converges_on_a_mosaic_with_few_marks);
+  g_test_add_func ("/colorize/the-solver-says-when-it-gives-up", the_solver_says_when_it_gives_up);
   g_test_add_func ("/colorize/float-samples-are-refused", float_samples_are_refused);
   return g_test_run ();
 }

@@ -8,6 +8,8 @@
 
 /* Carried chroma is close to the solution already. */
 #define CARRY_SWEEPS 1
+/* Of the solver. Photographs take one to five. In a mosaic, rounding can keep it from settling. */
+#define MAX_ROUNDS 12
 
 typedef struct {
   SwfGrid grid;
@@ -104,18 +106,22 @@ static gboolean
 find_chroma (Colorizer *colorizer, const SwfTask *task, GError **error)
 {
   SwfGrid *grid = &colorizer->current.grid;
-  gboolean has_marks = FALSE;
+  gboolean has_marks = FALSE, is_solved;
 
   if (!load_frame (colorizer, task, error) ||
-      (task->second &&
-          !swf_marks_read (grid, task->second, task->in, task->out, task->team, &has_marks, error)))
+      (task->second && !swf_marks_read (grid, task, &has_marks, error)))
     return FALSE;
   if (!has_marks)
     return !colorizer->has_color || carry_forward (colorizer, task, error);
   colorizer->has_color = TRUE;
   colorizer->recent_novelty = -1;
-  return weigh (colorizer, task, error) &&
-      swf_solver_solve (&colorizer->solver, grid, task->team, error);
+  if (!weigh (colorizer, task, error) ||
+      !swf_solver_solve (&colorizer->solver, grid, MAX_ROUNDS, task->team, &is_solved, error))
+    return FALSE;
+  if (!is_solved)
+    task->settings->warning = "the solver gave up, so colors far from the marks may be off; the "
+                              "frame has many closed regions, so add marks in them";
+  return TRUE;
 }
 
 static gboolean

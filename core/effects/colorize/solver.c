@@ -21,8 +21,6 @@
 /* A round ends when this many cycles leave more than this share of the step. */
 #define PATIENCE 4
 #define HEADWAY 0.5f
-/* Photographs take one to five. In a mosaic, rounding can keep the steps above the tolerance. */
-#define MAX_ROUNDS 12
 
 typedef struct {
   const SwfGrid *grid;
@@ -349,20 +347,21 @@ confine (const SwfGrid *grid, float *chroma)
 }
 
 gboolean
-swf_solver_solve (SwfSolver *solver, const SwfGrid *grid, SwfTeam *team, GError **error)
+swf_solver_solve (SwfSolver *solver, const SwfGrid *grid, int max_rounds, SwfTeam *team,
+    gboolean *is_solved, GError **error)
 {
   Job job = { grid, swf_stencil (), team, .levels = &solver->levels };
-  gboolean is_solved = FALSE;
 
+  *is_solved = FALSE;
   if (!swf_memory_reserve (&solver->planes, lay_out (&job, NULL), error))
     return FALSE;
   lay_out (&job, solver->planes.data);
   solver->levels.n_levels = 0;
-  for (int round = 0; round < MAX_ROUNDS && !is_solved; round++) {
+  for (int round = 0; round < max_rounds && !*is_solved; round++) {
     for (int build = 0; build < (round ? LATER_BUILDS : FIRST_BUILDS); build++)
       if (!build_levels (&job, error))
         return FALSE;
-    if (!run_round (&job, &is_solved, error))
+    if (!run_round (&job, is_solved, error))
       return FALSE;
     confine (grid, grid->chroma[0]);
     confine (grid, grid->chroma[1]);

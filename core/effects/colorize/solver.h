@@ -14,8 +14,10 @@ typedef struct {
 /* Computes the grid's weights from its luma and `given`. */
 gboolean swf_solver_weigh (
     SwfSolver *solver, SwfGrid *grid, int radius, SwfWindow window, SwfTeam *team, GError **error);
-/* Solves for the chroma, starting from what is there. `given` is 0 or 1, and 1 somewhere. */
-gboolean swf_solver_solve (SwfSolver *solver, const SwfGrid *grid, SwfTeam *team, GError **error);
+/* Solves for the chroma, starting from what is there. `given` is 0 or 1, and 1 somewhere.
+ * `is_solved` tells whether the rounds were enough. */
+gboolean swf_solver_solve (SwfSolver *solver, const SwfGrid *grid, int max_rounds, SwfTeam *team,
+    gboolean *is_solved, GError **error);
 /* Moves the chroma a little toward the solution: by about a radius for each sweep. */
 gboolean swf_solver_relax (const SwfGrid *grid, int n_sweeps, SwfTeam *team, GError **error);
 void swf_solver_clear (SwfSolver *solver);
