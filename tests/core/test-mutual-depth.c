@@ -259,6 +259,25 @@ holes_follow_the_slope_around_them (void)
   g_assert_cmpfloat (shapes_error (out, truth, 0), <, 2.5);
 }
 
+/* A projector beside the camera leaves a shadow on one side of each object. */
+static void
+a_ragged_rim_beside_a_shadow_is_put_right (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (TestPicture) truth = shapes_paint_clean ("GRAY16_LE", disc);
+  g_autoptr (TestPicture) guide = shapes_paint ("RGB", color, rand);
+  g_autoptr (TestPicture) in = misplace (truth, 2, 2, rand);
+  int n_wrong = count_wrong (in, truth);
+
+  TEST_FOR_EACH_SAMPLE (in, 0, x, y)
+    if (test_picture_get (truth, 0, x - 14, y) < test_picture_get (truth, 0, x, y))
+      test_picture_set (in, 0, x, y, 0);
+
+  g_autoptr (TestPicture) out = run_once ("fill-holes=1", in, guide);
+
+  g_assert_cmpfloat (count_wrong (out, truth), <, 0.2 * n_wrong);
+}
+
 /* ---- Time */
 
 typedef struct {
@@ -431,6 +450,8 @@ main (int argc, char **argv)
       "/mutual/holes-follow-the-slope-around-them", holes_follow_the_slope_around_them);
   test_add_for_each_cpu ("/mutual/averages-coarse-noise-on-near-and-far-walls",
       averages_coarse_noise_on_near_and_far_walls);
+  g_test_add_func ("/mutual/a-ragged-rim-beside-a-shadow-is-put-right",
+      a_ragged_rim_beside_a_shadow_is_put_right);
   g_test_add_func ("/mutual/leaves-no-trails", leaves_no_trails);
   g_test_add_func ("/mutual/a-reset-forgets-the-mean", a_reset_forgets_the_mean);
   g_test_add_func ("/mutual/any-picture-gives-one-result-on-any-threads",

@@ -101,20 +101,31 @@ count_depth_channels (const SwfImage *image)
   return image->model == SWF_MODEL_RGB ? 3 : 1;
 }
 
+/* Outlines are put right before holes are filled, or a misplaced rim would spread over them; and
+ * again after, since a rim beside a wide hole had no other surface to be compared with. */
+static gboolean
+mend_outlines (SwfDepth *self, const SwfTask *task, GError **error)
+{
+  int distance = task->second ? task->settings->snap_distance : 0;
+
+  if (distance && !swf_snap_outlines (&self->snap, &self->map, distance, task->team, error))
+    return FALSE;
+  return !task->settings->fill_holes ||
+      (swf_fill_holes (&self->holes, &self->map, task->team, error) &&
+          (!distance || swf_snap_outlines (&self->snap, &self->map, distance, task->team, error)));
+}
+
 gboolean
 swf_depth_clean (SwfDepth *self, const SwfTask *task, GError **error)
 {
   const SwfSettings *settings = task->settings;
   SwfDepthMap *map = &self->map;
   SwfTeam *team = task->team;
-  int snap_distance = task->second ? settings->snap_distance : 0;
 
-  /* Outlines are put right before holes are filled, or a misplaced rim would spread over them. */
   gboolean done = swf_map_load (map, team, task->in, 0, settings->fill_holes, error) &&
       swf_map_load_guide (map, team, task->second, error) &&
       assess (self, settings->temporal, team, error) && smooth (map, opening, 1, team, error) &&
-      (!snap_distance || swf_snap_outlines (&self->snap, map, snap_distance, team, error)) &&
-      (!settings->fill_holes || swf_fill_holes (&self->holes, map, team, error)) &&
+      mend_outlines (self, task, error) &&
       swf_iterate_depth (&self->iterations, map, task, error) &&
       smooth (map, closing, swf_measure_noise_left (map), team, error) &&
       copy_the_rest (task, error);
