@@ -3,6 +3,7 @@
 import tempfile
 
 import numpy as np
+import scipy.ndimage
 from common import Picture, launch, photograph, save_panels
 from numpy.typing import NDArray
 
@@ -43,18 +44,22 @@ fur = 70 + 0.75 * photograph("chelsea")[:HEIGHT, :WIDTH][::-1]
 cloth = weave[..., None] + [200, 60, 50]
 color = np.select([ball[..., None], box[..., None]], [cloth, fur], wall).astype(np.uint8)
 
-noisy = np.round(depth + rng.normal(0, 50, depth.shape)).astype(np.uint16)
+# A camera's outlines are ragged, and a little to one side.
+dy, dx = np.round(2 * scipy.ndimage.gaussian_filter(rng.normal(0, 7, (2, *x.shape)), (0, 2, 2))).astype(int)
+ragged = depth[np.clip(y + dy, 0, HEIGHT - 1), np.clip(x + dx + 2, 0, WIDTH - 1)]
+noisy = np.round(ragged + rng.normal(0, 30, depth.shape)).astype(np.uint16)
 # A projector beside the camera leaves a shadow on one side of each object.
 shadows = (np.roll(ball, 12, 1) & ~ball) | (np.roll(box, 7, 1) & ~box & ~ball)
 holed = np.where(shadows | (rng.random(depth.shape) < 0.02), 0, noisy).astype(np.uint16)
 
 save_panels("swfmutual.jpg", [[
     ("guide", color),
-    ("sink: noisy depth with holes", shown(holed)),
+    ("sink: ragged, noisy depth with holes", shown(holed)),
     ("fill-holes=true", shown(mutual("fill-holes=true", holed, color))),
 ]])
+aligned = np.round(depth + rng.normal(0, 50, depth.shape)).astype(np.uint16)
 save_panels("swfmutual-swapped.jpg", [[
-    ("guide", shown(noisy)),
+    ("guide", shown(aligned)),
     ("sink", color),
-    ("radius=5 iterations=10", mutual("radius=5 iterations=10", color, noisy).astype(np.uint8)),
+    ("radius=5 iterations=10", mutual("radius=5 iterations=10", color, aligned).astype(np.uint8)),
 ]])

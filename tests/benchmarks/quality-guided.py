@@ -1,45 +1,14 @@
-"""The quality of swfdetexture and swfmutual, beside OpenCV's filters. It needs no clips."""
+"""The quality of swfdetexture, beside OpenCV's filters. It needs no clips."""
 
-import shlex
-import subprocess
-import tempfile
-from typing import Any, Iterator, Optional
+from typing import Iterator
 
 import cv2
 import numpy as np
-import scipy.ndimage
 import skimage.data
-from numpy.typing import NDArray
+from raw_frames import Array, rms, run, to_bytes
 
-Array = NDArray[Any]
 PAPER = "radius=5 epsilon=0.005 iterations=10 lambda=100 sigma-range=0"
 TRIM = "swfsmooth kernel=bilateral window=centered radius=5 sigma-space=4 sigma-range=0.1"
-
-
-def source(path: str, frames: Array) -> str:
-    """Saves grey or RGB frames, and returns the part of a launch line that reads them."""
-    frames.tofile(path)
-    height, width = frames.shape[1:3]
-    layout = "rgb" if frames.ndim == 4 else "gray8" if frames.itemsize == 1 else "gray16-le"
-    return f"filesrc location={path} ! rawvideoparse format={layout} width={width} height={height}"
-
-
-def run(element: str, frames: Array, guides: Optional[Array] = None) -> Array:
-    with tempfile.TemporaryDirectory() as folder:
-        line = f"{element} name=e ! filesink location={folder}/out"
-        line += f" {source(f'{folder}/in', frames)} ! e.sink"
-        if guides is not None:
-            line += f" {source(f'{folder}/guide', guides)} ! e.guide"
-        subprocess.run(["gst-launch-1.0", "-q", *shlex.split(line)], check=True)
-        return np.fromfile(f"{folder}/out", frames.dtype).reshape(frames.shape)
-
-
-def to_bytes(picture: Array) -> Array:
-    return np.asarray(np.clip(np.round(picture), 0, 255), np.uint8)
-
-
-def rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(np.square(values, dtype=float))))
 
 
 def textured_shapes(rng: np.random.Generator) -> Iterator[tuple[str, Array, Array]]:
@@ -82,70 +51,7 @@ def report_shimmer(rng: np.random.Generator) -> None:
         print(f"| σ = {sigma} |", " | ".join(f"{rms(c):.2f} ({abs(c).max()})" for c in changes), "|")
 
 
-def report_depth(rng: np.random.Generator) -> None:
-    """On Middlebury's motorcycle, at the pixels whose disparity is known."""
-    color, _, disparity = (picture[:, :740] for picture in skimage.data.stereo_motorcycle())
-    known = np.isfinite(disparity)
-    nearest = scipy.ndimage.distance_transform_edt(~known, return_indices=True)[1]
-    truth = disparity[tuple(nearest)] * 255 / disparity[known].max()
-    noise = rng.normal(0, 10, truth.shape)
-    noisy = to_bytes(truth + noise)
-
-    def error(result: Array) -> float:
-        return rms((result - truth)[known])
-
-    def best_peer(guide: Array) -> float:
-        return min(error(cv2.ximgproc.guidedFilter(guide, noisy.astype(np.float32), r, e * 255**2))
-                   for r in (1, 2, 3, 5) for e in (1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2))
-
-    def ours(options: str, depth: Array = noisy) -> Array:
-        return np.asarray(run(f"swfmutual {options}", depth[None], color[None])[0], float)
-
-    peer = best_peer(color)
-    millimetres = np.round(1000 + 10 * (truth + noise)).astype(np.uint16)
-    print("\n| depth under noise of σ = 10 | RMSE | ratio | target |\n|---|---|---|---|")
-    for name, score, target in [
-        ("input", error(noisy), ""),
-        ("cv::ximgproc::guidedFilter at its best, color guide", peer, ""),
-        ("the same, grey guide", best_peer(cv2.cvtColor(color, cv2.COLOR_RGB2GRAY)), ""),
-        ("the same, guiding itself", best_peer(noisy), ""),
-        ("swfmutual", error(ours("")), "0.7"),
-        ("swfmutual, in millimetres", error((ours("", millimetres) - 1000) / 10), "0.7"),
-        ("swfmutual iterations=10", error(ours("iterations=10")), ""),
-        ("swfmutual window=centered", error(ours("window=centered")), ""),
-        ("swfmutual with no guide", error(run("swfmutual", noisy[None])[0]), ""),
-    ]:
-        print(f"| {name} | {score:.2f} | {score / peer:.2f} | {target} |")
-
-    holes = scipy.ndimage.binary_dilation(rng.random(truth.shape) < 0.001, np.ones((11, 11)))
-    holed = np.where(holes, 0, np.maximum(noisy, 1))
-    print("\n| the same, with holes of 11×11 | RMSE in the holes | mean error there |\n|---|---|---|")
-    for name, filled in [
-        ("cv::inpaint (Telea)", cv2.inpaint(holed, holes.astype(np.uint8), 3, cv2.INPAINT_TELEA)),
-        ("swfmutual fill-holes=true", ours("fill-holes=true", holed)),
-        ("the same with no guide", run("swfmutual fill-holes=true", holed[None])[0]),
-    ]:
-        errors = (filled - truth)[known & holes]
-        print(f"| {name} | {rms(errors):.2f} | {abs(errors).mean():.2f} |")
-
-
-def report_printing(rng: np.random.Generator) -> None:
-    """Texture that is printed onto a flat surface shows as error beyond that under a blank guide."""
-    color = skimage.data.astronaut()
-    slanted = np.indices(color.shape[:2])[1] / 4 + 64
-    print("\n| RMSE of a flat, slanted surface | guided by a photograph | by a blank one |\n|---|---|---|")
-    for sigma in (0, 10):
-        depth = to_bytes(slanted + rng.normal(0, sigma, slanted.shape))
-        guides = (color, np.zeros_like(color))
-        for name, results in [
-            ("swfmutual", [run("swfmutual", depth[None], guide[None])[0] for guide in guides]),
-            ("cv::ximgproc::guidedFilter, r = 5, ε = 0.001",
-             [cv2.ximgproc.guidedFilter(guide, depth, 5, 0.001 * 255**2) for guide in guides]),
-        ]:
-            print(f"| σ = {sigma}, {name} |", " | ".join(f"{rms(r - slanted):.2f}" for r in results), "|")
-
-
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    for report in (report_texture, report_shimmer, report_depth, report_printing):
+    for report in (report_texture, report_shimmer):
         report(np.random.default_rng(1))
