@@ -108,11 +108,12 @@ mend_outlines (SwfDepth *self, const SwfTask *task, GError **error)
 {
   int distance = task->second ? task->settings->snap_distance : 0;
 
-  if (distance && !swf_snap_outlines (&self->snap, &self->map, distance, task->team, error))
+  if (distance && !swf_snap_outlines (&self->snap, &self->map, distance, FALSE, task->team, error))
     return FALSE;
   return !task->settings->fill_holes ||
       (swf_fill_holes (&self->holes, &self->map, task->team, error) &&
-          (!distance || swf_snap_outlines (&self->snap, &self->map, distance, task->team, error)));
+          (!distance ||
+              swf_snap_outlines (&self->snap, &self->map, distance, TRUE, task->team, error)));
 }
 
 gboolean

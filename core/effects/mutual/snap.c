@@ -58,7 +58,8 @@ pool_alignment (const SwfSnap *snap, int column, int row, int radius)
 }
 
 static gboolean
-set_thresholds (SwfSnap *snap, SwfTeam *team, gboolean *is_aligned, GError **error)
+set_thresholds (
+    SwfSnap *snap, gboolean is_repeat, SwfTeam *team, gboolean *is_aligned, GError **error)
 {
   if (!swf_rows_run (team,
           &(SwfRows){ swf_snap_funcs ()->measure_alignment, snap, snap->tile_rows, 1,
@@ -77,11 +78,12 @@ set_thresholds (SwfSnap *snap, SwfTeam *team, gboolean *is_aligned, GError **err
         pool_alignment (snap, tile % snap->tile_columns, tile / snap->tile_columns, POOL_RADIUS);
     float share = (near.misfit + prior) / (near.n_pixels + PRIOR_PIXELS);
     float alignment = CLAMP ((MISPLACED_SHARE - share) / (MISPLACED_SHARE - ALIGNED_SHARE), 0, 1);
-
-    snap->thresholds[tile] = alignment < 1
+    float threshold = alignment < 1
         ? MISPLACED_THRESHOLD + alignment * (ALIGNED_THRESHOLD - MISPLACED_THRESHOLD)
         : 1;
-    *is_aligned &= alignment == 1;
+
+    snap->thresholds[tile] = is_repeat ? MIN (snap->thresholds[tile], threshold) : threshold;
+    *is_aligned &= snap->thresholds[tile] == 1;
   }
   return TRUE;
 }
@@ -103,7 +105,8 @@ place_taps (SwfSnap *snap, float radius, int pass)
 }
 
 gboolean
-swf_snap_outlines (SwfSnap *snap, SwfDepthMap *map, int distance, SwfTeam *team, GError **error)
+swf_snap_outlines (SwfSnap *snap, SwfDepthMap *map, int distance, gboolean is_repeat, SwfTeam *team,
+    GError **error)
 {
   const SwfSnapFuncs *funcs = swf_snap_funcs ();
   gboolean is_aligned = FALSE;
@@ -124,7 +127,7 @@ swf_snap_outlines (SwfSnap *snap, SwfDepthMap *map, int distance, SwfTeam *team,
     place_taps (snap, MIN (SWF_SNAP_REACH + left, SWF_MAP_MARGIN / 2), pass);
     if (!swf_map_run (map, team, funcs->find_outlines, snap, error) ||
         !swf_map_run (map, team, funcs->find_trust, snap, error) ||
-        (snap->is_first && !set_thresholds (snap, team, &is_aligned, error)))
+        (snap->is_first && !set_thresholds (snap, is_repeat, team, &is_aligned, error)))
       return FALSE;
     if (is_aligned)
       break;

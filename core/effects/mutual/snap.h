@@ -62,9 +62,10 @@ typedef struct {
   SwfMemory memory;
 } SwfSnap;
 
-/* No outline moves by more than `distance` pixels. */
-gboolean swf_snap_outlines (
-    SwfSnap *snap, SwfDepthMap *map, int distance, SwfTeam *team, GError **error);
+/* No outline moves by more than `distance` pixels. A repeat on the same frame still takes outlines
+ * for misplaced where the first call did. */
+gboolean swf_snap_outlines (SwfSnap *snap, SwfDepthMap *map, int distance, gboolean is_repeat,
+    SwfTeam *team, GError **error);
 
 /* The steps, in order. Each takes the SwfSnap. */
 typedef struct {
