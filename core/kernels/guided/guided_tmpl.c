@@ -1,7 +1,7 @@
 /* The guided filter (He et al. 2010) and the weighted one (Li et al. 2015), in side windows and
  * centred. Their cost for each pixel does not grow with the radius. */
 #include "kernels/detail.h"
-#include "kernels/guided/choice.h"
+#include "kernels/guided/uniform.h"
 
 /* A strip is as wide as a second-level cache allows. At a large radius it is wider, so that the
  * columns that it shares with its neighbours stay few, until that takes too much memory. */
@@ -15,7 +15,9 @@ typedef struct {
   Needs needs;
   int strip_width;
   Strip strip;
+  gboolean is_uniform;
   Channel channels[3];
+  Uniform uniforms[3]; /* in place of the channels */
 } Work;
 
 static void
@@ -24,7 +26,10 @@ lay_out (Work *work, SwfArena *arena, int strip_width)
   work->strip_width = strip_width;
   work->strip = strip_plan (work->job, strip_width);
   for (int c = 0; c < work->job->n_channels; c++)
-    channel_take (&work->channels[c], arena, &work->strip, work->job, c, work->needs);
+    if (work->is_uniform)
+      uniform_take (&work->uniforms[c], arena, &work->strip, work->job, c);
+    else
+      channel_take (&work->channels[c], arena, &work->strip, work->job, c, work->needs);
 }
 
 /* Returns the size of the scratch memory, which may be NULL. */
@@ -35,6 +40,7 @@ plan_work (Work *work, const SwfKernelJob *job, gboolean weighted, gpointer scra
   SwfArena trial = { 0 }, arena = { scratch };
 
   *work = (Work){ job, { side, !side || (weighted && job->lambda > 0), weighted } };
+  work->is_uniform = side && !weighted && !job->guide;
   g_assert (job->n_channels > 0);
   lay_out (work, &trial, MIN_STRIP_WIDTH);
 
@@ -98,7 +104,9 @@ filter_band (const SwfKernelJob *job, gboolean weighted, SwfBand rows, gpointer 
   plan_work (&work, job, weighted, scratch);
   for (int x = 0; x < width; x += work.strip_width) {
     strip_place (&work.strip, x, MIN (work.strip_width, width - x), width);
-    if (job->guide)
+    if (work.is_uniform)
+      uniform_filter_strip (work.uniforms, job, &work.strip, rows);
+    else if (job->guide)
       filter_strip (&work, rows, TRUE);
     else
       filter_strip (&work, rows, FALSE);

@@ -143,41 +143,59 @@ sum_to_column (Windows windows, int at)
   return v_load_u32 (windows.bottom + at) - v_load_u32 (windows.above + at);
 }
 
-/* With `near`, a radius is less than a vector, so the sums to either side are in registers. */
+/* Goes along a row of windows, from the strip's first column on. */
+typedef struct {
+  VU32 before[MAX_SUMS], here[MAX_SUMS];
+  VU32 narrow[MAX_SUMS], broad[MAX_SUMS]; /* the sums of the current windows */
+} Sweep;
+
+V_INLINE void
+sweep_start (Sweep *sweep, const Strip *strip, Windows windows, int n_sums)
+{
+#pragma GCC unroll 6
+  for (int k = 0; k < n_sums; k++) {
+    sweep->before[k] = sum_to_column (windows, k * strip->pitch + strip->first - V_LANES32);
+    sweep->here[k] = sum_to_column (windows, k * strip->pitch + strip->first);
+  }
+}
+
+/* Moves on by a vector, to column x. With `near`, a radius is less than a vector, so the sums to
+ * either side are in registers. */
+V_INLINE void
+sweep_to (Sweep *sweep, const Strip *strip, Windows windows, int x, int n_sums, gboolean near)
+{
+  int radius = strip->radius_x;
+
+#pragma GCC unroll 6
+  for (int k = 0; k < n_sums; k++) {
+    int at = k * strip->pitch + x;
+    VU32 here = sweep->here[k], after = sum_to_column (windows, at + V_LANES32);
+    VU32 left = near ? v_slide_u32 (sweep->before[k], here, V_LANES32 - radius - 1)
+                     : sum_to_column (windows, at - radius - 1);
+    VU32 right = near ? v_slide_u32 (here, after, radius) : sum_to_column (windows, at + radius);
+
+    sweep->narrow[k] = here - left;
+    sweep->broad[k] = right - left;
+    sweep->before[k] = here;
+    sweep->here[k] = after;
+  }
+}
+
 V_INLINE void
 measure_row (Strip strip, Windows windows, gboolean narrow, gboolean broad, gboolean separate,
     gboolean deep, gboolean near)
 {
   int radius = strip.radius_x;
-  VU32 before[MAX_SUMS], here[MAX_SUMS];
+  Sweep sweep;
 
-#pragma GCC unroll 6
-  for (int k = 0; k < count_sums (separate, deep); k++) {
-    before[k] = sum_to_column (windows, k * strip.pitch + strip.first - V_LANES32);
-    here[k] = sum_to_column (windows, k * strip.pitch + strip.first);
-  }
+  sweep_start (&sweep, &strip, windows, count_sums (separate, deep));
   for (int x = strip.first; x < strip.end; x += V_LANES32) {
-    VU32 narrow_sums[MAX_SUMS], broad_sums[MAX_SUMS];
-
-#pragma GCC unroll 6
-    for (int k = 0; k < count_sums (separate, deep); k++) {
-      int at = k * strip.pitch + x;
-      VU32 after = sum_to_column (windows, at + V_LANES32);
-      VU32 left = near ? v_slide_u32 (before[k], here[k], V_LANES32 - radius - 1)
-                       : sum_to_column (windows, at - radius - 1);
-      VU32 right =
-          near ? v_slide_u32 (here[k], after, radius) : sum_to_column (windows, at + radius);
-
-      narrow_sums[k] = here[k] - left;
-      broad_sums[k] = right - left;
-      before[k] = here[k];
-      here[k] = after;
-    }
+    sweep_to (&sweep, &strip, windows, x, count_sums (separate, deep), near);
     if (narrow)
-      store_moments (windows.narrow + x, strip.pitch, narrow_sums, (radius + 1) * windows.height,
+      store_moments (windows.narrow + x, strip.pitch, sweep.narrow, (radius + 1) * windows.height,
           separate, deep);
     if (broad)
-      store_moments (windows.broad + x, strip.pitch, broad_sums, (2 * radius + 1) * windows.height,
+      store_moments (windows.broad + x, strip.pitch, sweep.broad, (2 * radius + 1) * windows.height,
           separate, deep);
   }
 }
