@@ -6,9 +6,11 @@
 
 /* Piece i covers positions i to i + 1, and is a polynomial in t = position - i. */
 typedef struct {
-  /* The same coefficients twice, lowest power first. Each instruction set reads one form. */
-  float by_power[4][SWF_SPLINE_PIECES];
+  /* The same coefficients twice, lowest power first. AVX2 loads, and ignores, up to four floats to
+   * either side of `by_power`. */
   float by_piece[SWF_SPLINE_PIECES][4];
+  float by_power[4][SWF_SPLINE_PIECES];
+  float padding[4];
 } SwfSpline;
 
 /* Follows `function` from 0 to SWF_SPLINE_PIECES, and meets it at every whole position. */

@@ -25,7 +25,7 @@ V_INLINE void
 note_position (Run *run, float *positions, int c, int i, VF32 position)
 {
   v_store_f32 (positions + i, position);
-  v_store_spline_offsets (run->pieces[c] + i, position);
+  v_store_spline_pieces (run->pieces[c] + i, position);
 }
 
 V_INLINE VF32
