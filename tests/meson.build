@@ -61,6 +61,12 @@ foreach name : core_tests
     suite: 'core', protocol: 'tap', timeout: 600)
 endforeach
 
+# A benchmark that needs no peer, and so can be cross-built. The test only runs each row.
+test('functions',
+  executable('speed-functions', 'benchmarks/functions/main.c', 'benchmarks/functions/table.c',
+    c_args: '-D_DEFAULT_SOURCE', include_directories: 'core', link_with: core_support, dependencies: core_dep),
+  args: ['--time=0', '--width=64', '--height=32'], suite: 'core', timeout: 600)
+
 check_dep = dependency('gstreamer-check-1.0',
   required: get_option('plugin').disabled() ? get_option('plugin') : tests_option)
 if not check_dep.found()

@@ -13,7 +13,7 @@ folder=$1
 shift
 [ -d "$folder" ] || fail "$folder is not a folder"
 
-all=()
+all=(speed-functions)
 for source in "$root"/tests/benchmarks/{speed,quality}-*; do
   name=${source##*/}
   all+=("${name%.*}")
@@ -41,13 +41,15 @@ clip=${CLIP:-$(largest_video)}
 [ -n "$clip" ] || fail "$folder holds no video"
 
 build=${BUILD_DIR:-$root/build}
-configure "$build" -Dbenchmarks=true
+configure "$build" -Dbenchmarks=true -Dtests=enabled
 meson compile -C "$build" >&2
 
 for name; do
   printf '\n## %s\n\n' "$name"
   if [[ $name = speed-* ]]; then input=$clip; else input=$folder; fi
-  if [ -f "$root/tests/benchmarks/$name.py" ]; then
+  if [ "$name" = speed-functions ]; then
+    "$build/tests/$name"
+  elif [ -f "$root/tests/benchmarks/$name.py" ]; then
     GST_PLUGIN_PATH=$build/gst /usr/bin/python3 "$root/tests/benchmarks/$name.py" "$input"
   else
     "$build/tests/benchmarks/$name" "$input"
