@@ -16,11 +16,9 @@ int
 main (int argc, char **argv)
 {
   bench_init (argc, argv);
-  BENCH_COMPARE ("GRAY8", ours ("GRAY8"), bench_memcpy (bench_clip ("GRAY8")));
-  BENCH_COMPARE ("GRAY8, AVX-512", ours ("GRAY8", "", "avx512"), bench_blur (), 0.75);
-  BENCH_COMPARE ("GRAY8, AVX2", ours ("GRAY8", "", "avx2"), bench_blur (), 1.4);
-  BENCH_COMPARE ("GRAY8, NEON", ours ("GRAY8", "", "neon"), bench_blur ());
-  BENCH_COMPARE ("GRAY8, portable", ours ("GRAY8", "", "portable"), bench_blur ());
+  bench_compare_sets (
+      "GRAY8", [] (const char *cpu) { return ours ("GRAY8", "", cpu); }, bench_blur, 0.75);
+  BENCH_COMPARE ("GRAY8, beside memcpy", ours ("GRAY8"), bench_memcpy (bench_clip ("GRAY8")));
   BENCH_COMPARE ("GRAY8, centered", ours ("GRAY8", " window=centered"), bench_blur ());
   BENCH_COMPARE ("I420", ours ("I420"), ours ("GRAY8"), 1.8);
   BENCH_COMPARE ("NV12", ours ("NV12"), ours ("GRAY8"), 1.8);
@@ -36,7 +34,7 @@ main (int argc, char **argv)
   BENCH_COMPARE ("GRAY8, two threads", ours ("GRAY8", " n-threads=2"), ours ("GRAY8"), 1 / 1.6);
   BENCH_COMPARE ("I420, two threads", ours ("I420", " n-threads=2"), ours ("I420"), 1 / 1.6);
   BENCH_COMPARE ("GRAY8, 7680×4320, for each pixel",
-      bench_element (smooth, bench_clip ("GRAY8", 7680, 4320)), ours ("GRAY8"), 1.3, 16);
+      bench_element (smooth, bench_clip ("GRAY8", 7680, 4320)), ours ("GRAY8"), 1.2, 16);
   BENCH_COMPARE ("swfenhance, GRAY8",
       bench_element ("swfenhance kernel=box radius=7", bench_clip ("GRAY8")), ours ("GRAY8"), 1.3);
   for (const char *format : { "GRAY8", "BGRx" })

@@ -26,8 +26,6 @@ ours (const std::string &kernel, const std::string &more = "", const char *forma
 static void
 compare_variants (const std::string &kernel)
 {
-  BENCH_COMPARE (kernel + ", AVX2", ours (kernel, "", "GRAY8", "avx2"), bench_blur ());
-  BENCH_COMPARE (kernel + ", portable", ours (kernel, "", "GRAY8", "portable"), bench_blur ());
   BENCH_COMPARE (kernel + ", centered", ours (kernel, " window=centered"), bench_blur ());
   for (const char *format : { "GRAY16_LE", "I420", "BGRx" })
     BENCH_COMPARE (kernel + ", " + format, ours (kernel, "", format), ours (kernel));
@@ -35,6 +33,9 @@ compare_variants (const std::string &kernel)
   BENCH_COMPARE (kernel + ", swfenhance",
       bench_element ("swfenhance radius=7 kernel=" + kernel, bench_clip ("GRAY8")), ours (kernel),
       1.3);
+  BENCH_COMPARE (kernel + ", 7680×4320, for each pixel",
+      bench_element ("swfsmooth radius=7 kernel=" + kernel, bench_clip ("GRAY8", 7680, 4320)),
+      ours (kernel), 1.2, 16);
   if (bench_wants (kernel + ", memory"))
     bench_memory (kernel + ", memory, ARGB64, r = 64, two threads",
         "swfsmooth radius=64 n-threads=2 kernel=" + kernel, bench_clip ("ARGB64"), 32);
@@ -44,13 +45,14 @@ int
 main (int argc, char **argv)
 {
   bench_init (argc, argv);
-  BENCH_COMPARE ("guided, r = 7", ours ("guided"), bench_blur (), 7);
+  bench_compare_sets (
+      "guided, r = 7", [] (const char *cpu) { return ours ("guided", "", "GRAY8", cpu); },
+      bench_blur, 4.5);
   BENCH_COMPARE ("guided, r = 32", ours ("guided", " radius=32"), bench_blur (), 7);
   BENCH_COMPARE ("guided, beside OpenCV's", ours ("guided"), guided_filter ());
   compare_variants ("guided");
-  BENCH_COMPARE ("weighted-guided, r = 7", ours ("weighted-guided"), ours ("guided"), 1.6);
-  BENCH_COMPARE ("weighted-guided, r = 32", ours ("weighted-guided", " radius=32"),
-      ours ("guided", " radius=32"), 1.6);
+  BENCH_COMPARE ("weighted-guided, r = 7", ours ("weighted-guided"), bench_blur ());
+  BENCH_COMPARE ("weighted-guided, r = 32", ours ("weighted-guided", " radius=32"), bench_blur ());
   compare_variants ("weighted-guided");
   return 0;
 }

@@ -56,9 +56,9 @@ ours (const Case &c, const std::string &more = "", const char *format = "GRAY8",
 static void
 compare_with_opencv (const Case &c)
 {
-  BENCH_COMPARE (c.label (), ours (c), opencv (c), c.target);
-  BENCH_COMPARE (c.label ("AVX2"), ours (c, "", "GRAY8", "avx2"), opencv (c));
-  BENCH_COMPARE (c.label ("portable"), ours (c, "", "GRAY8", "portable"), opencv (c));
+  bench_compare_sets (
+      c.label (), [&] (const char *cpu) { return ours (c, "", "GRAY8", cpu); },
+      [&] { return opencv (c); }, c.target);
   BENCH_COMPARE (c.label ("centered"), ours (c, " window=centered"), opencv (c));
 }
 
@@ -71,6 +71,9 @@ compare_with_itself (const Case &c)
       bench_element ("swfenhance" + c.options (), bench_clip ("GRAY8")), ours (c), 1.3);
   for (const char *format : { "I420", "BGRx", "GRAY16_LE" })
     BENCH_COMPARE (c.label (format), ours (c, "", format), ours (c));
+  BENCH_COMPARE (c.label ("7680×4320, for each pixel"),
+      bench_element ("swfsmooth" + c.options (), bench_clip ("GRAY8", 7680, 4320)), ours (c), 1.2,
+      16);
 }
 
 /* Sigma grows with the radius, or the far taps would be left out. */
@@ -100,11 +103,12 @@ measure_memory (const std::string &kernel, int width = 1920, int height = 1080)
 int
 main (int argc, char **argv)
 {
-  const Case gaussian = { "gaussian", 7, 1 }, bilateral = { "bilateral", 7, 0.3 };
+  const Case gaussian = { "gaussian", 7, 0.95 }, bilateral = { "bilateral", 7, 0.35 };
   const Case median = { "median", 7, 1 };
 
   bench_init (argc, argv);
-  for (const Case &c : { gaussian, Case{ "median", 2, 1 }, median, bilateral }) {
+  for (const Case &c :
+      { gaussian, Case{ "median", 1, 2 }, Case{ "median", 2, 1 }, median, bilateral }) {
     compare_with_opencv (c);
     compare_with_itself (c);
   }

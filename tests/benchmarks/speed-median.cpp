@@ -32,7 +32,7 @@ main (int argc, char **argv)
 {
   bench_init (argc, argv);
   compare ({ 1, 2, 3, 4, 7, 12, 16, 24, 32, 64 }, "GRAY8");
-  compare ({ 2, 7, 16, 32, 64 }, "GRAY8", "avx2");
+  compare ({ 2, 7, 16, 32, 64 }, "GRAY8", "avx512");
   compare ({ 2, 7, 16, 32, 64 }, "I420_10LE");
   compare ({ 2, 7, 16, 32, 64 }, "GRAY16_LE");
   return 0;

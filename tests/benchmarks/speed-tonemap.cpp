@@ -70,10 +70,9 @@ int
 main (int argc, char **argv)
 {
   bench_init (argc, argv);
-  BENCH_COMPARE ("PQ to I420", ours (), ffmpeg (), 0.5);
-  BENCH_COMPARE ("PQ to I420, AVX2", ours (pq (), "", "avx2"), ffmpeg ());
-  BENCH_COMPARE ("PQ to I420, NEON", ours (pq (), "", "neon"), ffmpeg ());
-  BENCH_COMPARE ("PQ to I420, portable", ours (pq (), "", "portable"), ffmpeg ());
+  bench_compare_sets (
+      "PQ to I420", [] (const char *cpu) { return ours (pq (), "", cpu); },
+      [] { return ffmpeg (); }, 0.45);
   BENCH_COMPARE ("HLG to I420", ours (clip ("I420_10LE", GST_VIDEO_COLORIMETRY_BT2100_HLG)),
       ffmpeg ("arib-std-b67"));
   for (std::string kernel :

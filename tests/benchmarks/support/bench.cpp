@@ -19,7 +19,7 @@ GST_PLUGIN_STATIC_DECLARE (swf);
 
 const char *bench_clip_path;
 static const char *pattern = "";
-static SwfCpu best_cpu;
+static SwfCpu headline_cpu;
 
 void
 bench_init (int argc, char **argv)
@@ -38,10 +38,13 @@ bench_init (int argc, char **argv)
     mallopt (M_TRIM_THRESHOLD, 1 << 30);
     mallopt (M_MMAP_THRESHOLD, 32 << 20);
   }
-  best_cpu = swf_cpu ();
+  g_setenv ("SWF_CPU", "avx2", FALSE);
+  headline_cpu = swf_cpu ();
   gst_init (nullptr, nullptr);
   GST_PLUGIN_STATIC_REGISTER (swf);
-  g_print ("| case | ours | beside | its time | ratio | target |\n|---|---|---|---|---|---|\n");
+  g_print (
+      "| case, with %s | ours | beside | its time | ratio | target |\n|---|---|---|---|---|---|\n",
+      swf_cpu_name (headline_cpu));
 }
 
 bool
@@ -55,7 +58,7 @@ Contender
 bench_element (const std::string &launch, const Clip &clip, const char *cpu)
 {
   bool names_threads = launch.find ("n-threads") != std::string::npos;
-  SwfCpu chosen = best_cpu;
+  SwfCpu chosen = headline_cpu;
 
   for (int i = 0; cpu && i < SWF_N_CPUS; i++)
     if (g_str_equal (cpu, swf_cpu_name (SwfCpu (i))))
@@ -132,6 +135,20 @@ bench_compare (const std::string &label, const Contender &ours, const Contender 
   if (target > 0)
     g_print (" %.3g%s", target, ratio > target ? ", missed" : "");
   g_print (" |\n");
+}
+
+void
+bench_compare_sets (const std::string &label,
+    const std::function<Contender (const char *cpu)> &ours,
+    const std::function<Contender ()> &theirs, double target)
+{
+  BENCH_COMPARE (label, ours (nullptr), theirs (), headline_cpu == SWF_CPU_AVX2 ? target : 0);
+  for (int cpu = SWF_N_CPUS - 1; cpu >= 0; cpu--) {
+    const char *name = swf_cpu_name (SwfCpu (cpu));
+
+    if (cpu != headline_cpu)
+      BENCH_COMPARE (label + ", " + name, ours (name), theirs ());
+  }
 }
 
 static double

@@ -32,8 +32,8 @@ bool bench_wants (const std::string &label);
 Clip bench_clip (const char *format, int width = 1920, int height = 1080);
 
 /* The whole element, fed through its pads. `launch` is like "swfsmooth radius=7". It has one thread
- * unless `launch` says otherwise, and the best instruction set unless `cpu` names one; `run` is
- * empty if this machine lacks that. */
+ * unless `launch` says otherwise. Unless `cpu` or SWF_CPU names an instruction set, it has the best
+ * one up to AVX2, which is what most users have. `run` is empty if this machine lacks `cpu`. */
 Contender bench_element (const std::string &launch, const Clip &clip, const char *cpu = nullptr);
 Contender bench_memcpy (const Clip &clip);
 /* A chain of FFmpeg filters on one thread. `pixel_format` is FFmpeg's name for the clip's. */
@@ -43,6 +43,12 @@ Contender bench_ffmpeg (const std::string &filters, const Clip &clip, const char
  * or 0 for none. */
 void bench_compare (const std::string &label, const Contender &ours, const Contender &theirs,
     double target = 0, double scale = 1);
+
+/* Prints such a row for the usual instruction set, with `target` if that is AVX2, and then one for
+ * each other set that this machine has. */
+void bench_compare_sets (const std::string &label,
+    const std::function<Contender (const char *cpu)> &ours,
+    const std::function<Contender ()> &theirs, double target = 0);
 
 /* Prints a row with the heap that an element holds while it streams, beside its frames. */
 void bench_memory (
