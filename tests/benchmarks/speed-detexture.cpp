@@ -33,13 +33,11 @@ main (int argc, char **argv)
   const std::string paper = " radius=5 epsilon=0.005 iterations=10 lambda=100 sigma-range=0";
 
   bench_init (argc, argv);
-  BENCH_COMPARE ("720p GRAY8, ten iterations", ours (paper, "GRAY8"), rolling_guidance (), 0.15);
+  bench_compare_sets (
+      "720p GRAY8, ten iterations", [&] (const char *cpu) { return ours (paper, "GRAY8", cpu); },
+      rolling_guidance, 0.1);
   BENCH_COMPARE ("720p GRAY8, ten iterations, with the fringe trimmed",
       ours (" iterations=10 despeckle=false", "GRAY8"), rolling_guidance (), 0.15);
-  BENCH_COMPARE (
-      "720p GRAY8, ten iterations, AVX2", ours (paper, "GRAY8", "avx2"), rolling_guidance ());
-  BENCH_COMPARE ("720p GRAY8, ten iterations, portable", ours (paper, "GRAY8", "portable"),
-      rolling_guidance ());
   for (const char *format : { "GRAY8", "I420", "YUY2", "BGRx" })
     BENCH_COMPARE (std::string ("720p defaults, two threads, ") + format,
         ours (" n-threads=2", format), frame_period (), 1);

@@ -178,7 +178,6 @@ slide_up_down (const Channel *channel, Strip strip, int y, gboolean separate)
       run_along (totals + 2 * down * fitter.pitch + x, fitter.pitch, &carries[down],
           fix_line (fitter, fit_line (fitter, moments[down] + x, epsilon, separate)));
   }
-  extend_totals (totals, 4, &strip);
 }
 
 /* Reads, integrates and measures what the upright halves and the whole squares at row y need. */
@@ -200,14 +199,19 @@ measure_down_to (Channel *channel, const Strip *strip, int y, Needs needs, gbool
       needs.centered ? rows_only (&channel->wholes) : NULL);
 }
 
-/* Brings everything up to what output row y needs. */
-V_INLINE void
-channel_advance (
-    Channel *channel, const Strip *strip, int y, int top, Needs needs, gboolean separate)
+/* The lowest row of windows that output row y takes lines from. Beyond the picture, those of its
+ * nearest row repeat. */
+V_INLINE int
+lowest_fitted_row (const Strip *strip, const SwfChannel *channel, int y)
 {
-  int radius = strip->radius_y;
-  /* Beyond the picture, the lines of its nearest row repeat. */
-  int fitted = CLAMP (y + radius, 0, channel->guide.channel->height - 1);
+  return CLAMP (y + strip->radius_y, 0, channel->height - 1);
+}
+
+/* Brings the sums down columns up to what output row y needs. */
+V_INLINE void
+channel_advance (Channel *channel, const Strip *strip, int y, Needs needs, gboolean separate)
+{
+  int fitted = lowest_fitted_row (strip, channel->guide.channel, y);
 
   if (channel->next_measured_row == fitted)
     measure_down_to (channel, strip, channel->next_measured_row++, needs, separate);
@@ -215,9 +219,4 @@ channel_advance (
     slide_squares (channel, *strip, fitted, y, separate);
   if (needs.side)
     slide_left_right (channel, *strip, fitted, y, separate);
-  if (needs.side && y >= top - radius)
-    measure_windows (&channel->integral, strip, y, y + radius, rows_at (&channel->corners, y),
-        rows_at (&channel->flat_halves, y));
-  if (needs.side && y >= top)
-    slide_up_down (channel, *strip, y, separate);
 }

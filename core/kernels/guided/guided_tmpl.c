@@ -1,6 +1,7 @@
 /* The guided filter (He et al. 2010) and the weighted one (Li et al. 2015), in side windows and
  * centred. Their cost for each pixel does not grow with the radius. */
 #include "kernels/detail.h"
+#include "kernels/guided/runs.h"
 #include "kernels/guided/uniform.h"
 
 /* A strip is as wide as a second-level cache allows. At a large radius it is wider, so that the
@@ -73,6 +74,35 @@ write_row (const Work *work, int y, int n_channels, gboolean separate)
         sources[c].results + strip->pitch);
 }
 
+/* Measures the corners and flat halves whose top row is y. They serve that row, and the one a
+ * radius below. */
+static void
+measure_below (const Work *work, int y, int top)
+{
+  int bottom = y + work->strip.radius_y;
+  int below = lowest_fitted_row (&work->strip, work->job->in, y);
+  Runs runs = runs_start (work->channels, work->job, work->needs, y < top ? below : y, below);
+  Strip run;
+
+  while (runs_next (&runs, &work->strip, &run))
+    for (const Channel *c = work->channels; c < work->channels + work->job->n_channels; c++)
+      measure_windows (
+          &c->integral, &run, y, bottom, rows_at (&c->corners, y), rows_at (&c->flat_halves, y));
+}
+
+V_INLINE void
+fit_up_down (const Work *work, int y, gboolean separate)
+{
+  Runs runs = runs_start (work->channels, work->job, work->needs, y, y);
+  Strip run;
+
+  while (runs_next (&runs, &work->strip, &run))
+    for (int c = 0; c < work->job->n_channels; c++)
+      slide_up_down (&work->channels[c], run, y, separate);
+  for (int c = 0; c < work->job->n_channels; c++)
+    extend_totals (rows_only (&work->channels[c].up_down_totals), 4, &work->strip);
+}
+
 V_INLINE void
 filter_strip (Work *work, SwfBand rows, gboolean separate)
 {
@@ -82,9 +112,13 @@ filter_strip (Work *work, SwfBand rows, gboolean separate)
     channel_start (&work->channels[c], &work->strip, rows.top, work->needs);
   for (int y = rows.top - 2 * work->strip.radius_y; y < rows.bottom; y++) {
     for (int c = 0; c < n_channels; c++)
-      channel_advance (&work->channels[c], &work->strip, y, rows.top, work->needs, separate);
+      channel_advance (&work->channels[c], &work->strip, y, work->needs, separate);
+    if (work->needs.side && y >= rows.top - work->strip.radius_y)
+      measure_below (work, y, rows.top);
     if (y < rows.top)
       continue;
+    if (work->needs.side)
+      fit_up_down (work, y, separate);
     if (n_channels == 1)
       write_row (work, y, 1, separate);
     else if (n_channels == 2)
