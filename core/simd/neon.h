@@ -32,9 +32,10 @@ V_BINARY (VU32, v_odd_u32, vuzp2q_u32)
 V_BINARY (VU32, v_zip_low_u32, vzip1q_u32)
 V_BINARY (VU32, v_zip_high_u32, vzip2q_u32)
 
-/* By comparison, because the minimum and maximum instructions let a signalling NaN through. */
-V_DEFINE (VF32, v_min_f32, (VF32 a, VF32 b), vbslq_f32 (vcltq_f32 (a, b), a, b))
-V_DEFINE (VF32, v_max_f32, (VF32 a, VF32 b), vbslq_f32 (vcgtq_f32 (a, b), a, b))
+/* These let a signalling NaN through, as a quiet one. So v_clamp_f32 () gives `high` for it, and a
+ * caller's floats must have been through some arithmetic before a lone one of these. */
+V_BINARY (VF32, v_min_f32, vminnmq_f32)
+V_BINARY (VF32, v_max_f32, vmaxnmq_f32)
 V_DEFINE (VI16, v_abs_i16, (VI16 a), vabsq_s16 (a))
 V_DEFINE (VI32, v_abs_i32, (VI32 a), vabsq_s32 (a))
 V_DEFINE (VF32, v_sqrt, (VF32 a), vsqrtq_f32 (a))
@@ -75,13 +76,16 @@ V_DEFINE (VU16, v_splat_last_u16, (VU16 a), vdupq_laneq_u16 (a, 7))
 V_DEFINE (VU32, v_splat_last_u32, (VU32 a), vdupq_laneq_u32 (a, 3))
 /* clang-format on */
 
+/* 4 or 12 bytes, straight into a vector register. The other lanes hold anything. */
 V_INLINE VU8
 v_load_first_bytes (const void *from, int n)
 {
-  guint64 halves[2] = { 0 };
+  guint32 last;
 
-  memcpy (halves, from, n);
-  return (VU8) (VU64){ halves[0], halves[1] };
+  memcpy (&last, (const guint8 *) from + n - sizeof last, sizeof last);
+  if (n == sizeof last)
+    return (VU8) vdupq_n_u32 (last);
+  return vcombine_u8 (vld1_u8 (from), (uint8x8_t) vdup_n_u32 (last));
 }
 
 V_INLINE void

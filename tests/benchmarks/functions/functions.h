@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
   const char *name;
-  /* Goes once over the whole picture. The first two runs are not timed, so they may set up. */
+  /* Goes once over the whole picture. The first run is not timed, so it may set up. */
   void (*run) (Fixture *fixture);
   const char *layout;
   const char *effect, *options; /* for the fixture's filter, or NULL */

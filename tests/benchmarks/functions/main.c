@@ -7,8 +7,6 @@
 #include <locale.h>
 #include <time.h>
 
-#define N_WARM_UP_RUNS 2
-
 static int width = 640, height = 192, milliseconds = 400;
 static gboolean traces;
 
@@ -104,8 +102,7 @@ start (Contender *contender, const Function *function, const Pictures *pictures)
     swf_image_from_picture (&pictures->out->picture), .scratch = contender->scratch.data };
   if (function->effect)
     fixture->filter = test_filter_new (function->effect, "n-threads=1 %s", function->options);
-  for (int i = 0; i < N_WARM_UP_RUNS; i++)
-    run (function, fixture);
+  run (function, fixture);
   contender->best = G_MAXDOUBLE;
 }
 
