@@ -95,7 +95,8 @@ lay_out (Gaussian *self, const SwfKernelJob *job, SwfArena *arena)
 /* Moves `pixels` down into the current row, at which `rows` points. Positions and sizes are in
  * bytes from here on. */
 V_INLINE void
-filter_down (const Gaussian *self, guint8 *pixels, guint8 *const *rows, int size, gboolean fixed)
+filter_down (
+    const Gaussian *self, guint8 *pixels, guint8 *const *rows, Part first, int size, gboolean fixed)
 {
   const Taps *taps = &self->down;
   const gssize reach = taps->reach;
@@ -120,8 +121,10 @@ filter_down (const Gaussian *self, guint8 *pixels, guint8 *const *rows, int size
       Samples pixel = add (load (pixels + at), load (rows[0] + at));
 
       store (pixels + at, pixel, fixed);
-      store (columns + UPPER * PITCH + at, add (pixel, above[g]), fixed);
-      store (columns + LOWER * PITCH + at, add (pixel, below[g]), fixed);
+      if (first == UPPER) {
+        store (columns + UPPER * PITCH + at, add (pixel, above[g]), fixed);
+        store (columns + LOWER * PITCH + at, add (pixel, below[g]), fixed);
+      }
       store (
           columns + WHOLE * PITCH + at, join_halves (pixel, above[g], below[g], half_share), fixed);
     }
@@ -164,29 +167,29 @@ typedef struct {
 } Sums;
 
 V_INLINE Sums
-add_taps (Sums sums, const guint8 *steps, gssize i, Weight weight, gboolean fixed)
+add_taps (Sums sums, const guint8 *steps, gssize pitch, gssize i, Weight weight, gboolean fixed)
 {
-  return (Sums){ add_tap (sums.upper, steps + UPPER * PITCH, i, weight, fixed),
-    add_tap (sums.lower, steps + LOWER * PITCH, i, weight, fixed),
-    add_tap (sums.whole, steps + WHOLE * PITCH, i, weight, fixed) };
+  return (Sums){ add_tap (sums.upper, steps + UPPER * pitch, i, weight, fixed),
+    add_tap (sums.lower, steps + LOWER * pitch, i, weight, fixed),
+    add_tap (sums.whole, steps + WHOLE * pitch, i, weight, fixed) };
 }
 
-/* `steps` points at the step out of the middle column. The nearest taps are unrolled, so that
- * their addresses cost nothing. */
+/* `steps` points at the step out of the middle column, and the parts lie `pitch` apart. The nearest
+ * taps are unrolled, so that their addresses cost nothing. */
 V_INLINE Sums
-sum_across (const Taps *taps, gssize reach, const guint8 *steps, gboolean fixed)
+sum_across (const Taps *taps, gssize reach, const guint8 *steps, gssize pitch, gboolean fixed)
 {
-  Sums sums = add_taps ((Sums){ 0 }, steps, 1, taps->weights[1], fixed);
+  Sums sums = add_taps ((Sums){ 0 }, steps, pitch, 1, taps->weights[1], fixed);
 
 #pragma GCC unroll 8
   for (int i = 2; i <= UNROLLED_TAPS; i++) {
     if (i > reach)
       return sums;
-    sums = add_taps (sums, steps, i, taps->weights[i], fixed);
+    sums = add_taps (sums, steps, pitch, i, taps->weights[i], fixed);
   }
 #pragma GCC unroll 1
   for (gssize i = UNROLLED_TAPS + 1; i <= reach; i++)
-    sums = add_taps (sums, steps, i, taps->weights[i], fixed);
+    sums = add_taps (sums, steps, pitch, i, taps->weights[i], fixed);
   return sums;
 }
 
@@ -216,7 +219,7 @@ filter_across (const Gaussian *self, int c, int size, gboolean fixed, Result res
   for (gssize x = 0; x < size; x += V_BYTES) {
     /* To choose, means are counted from the pixel. */
     Samples origin = result != ALL_MEANS ? load (pixels + x) : (Samples){ 0 };
-    Sums sums = sum_across (taps, reach, swf_opaque (steps + x), fixed);
+    Sums sums = sum_across (taps, reach, swf_opaque (steps + x), PITCH, fixed);
     Samples upper = subtract (load (columns + UPPER * PITCH + x), origin);
     Samples lower = subtract (load (columns + LOWER * PITCH + x), origin);
     Samples whole = subtract (load (columns + WHOLE * PITCH + x), origin);
@@ -249,34 +252,47 @@ filter_across (const Gaussian *self, int c, int size, gboolean fixed, Result res
 }
 
 V_INLINE void
+finish_centered (const Gaussian *self, int c, gssize x, Halves sums, gboolean fixed)
+{
+  Samples middle =
+      load (self->columns + WHOLE * PITCH + self->across.reach * sample_size (fixed) + x);
+
+  store (self->results[c][0] + x,
+      join_halves (middle, sums.left, sums.right, self->across.half_share), fixed);
+}
+
+/* Three vectors of one part take the places of the three parts. */
+V_INLINE void
 filter_centered_across (const Gaussian *self, int c, int size, gboolean fixed)
 {
-  const Taps *taps = &self->across;
-  const gssize step = sample_size (fixed), margin = taps->reach * step;
+  const gssize step = sample_size (fixed), reach = self->across.reach;
+  const guint8 *steps = self->columns + (N_PARTS + WHOLE) * PITCH + reach * step;
 
-  for (gssize x = 0; x < size; x += V_BYTES) {
-    const guint8 *column = self->columns + margin + x;
-    Samples middle = load (column + WHOLE * PITCH);
-    Halves sums = sum_across (taps, taps->reach, column + N_PARTS * PITCH, fixed).whole;
+  for (gssize x = 0; x < size; x += 3 * V_BYTES) {
+    Sums sums = sum_across (&self->across, reach, swf_opaque (steps + x), V_BYTES, fixed);
 
-    store (self->results[c][0] + x, join_halves (middle, sums.left, sums.right, taps->half_share),
-        fixed);
+    finish_centered (self, c, x, sums.upper, fixed);
+    finish_centered (self, c, x + V_BYTES, sums.lower, fixed);
+    finish_centered (self, c, x + 2 * V_BYTES, sums.whole, fixed);
     swf_prefetch_ahead (self->ahead, (gsize) x / step);
+    swf_prefetch_ahead (self->ahead, (gsize) (x + 3 * V_BYTES / 2) / step);
   }
 }
 
 V_INLINE void
 filter_row (Gaussian *self, int c, int width, gboolean fixed)
 {
+  guint8 *const *rows = self->windows[c].rows + self->down.reach;
   int step = sample_size (fixed), reach = self->across.reach, size = (width + 2 * reach) * step;
 
   self->candidates.pixels[c] = self->pixels[c] + reach * step;
-  filter_down (self, self->pixels[c], self->windows[c].rows + self->down.reach, size, fixed);
   if (self->job->window == SWF_WINDOW_CENTERED) {
+    filter_down (self, self->pixels[c], rows, WHOLE, size, fixed);
     find_steps (self, WHOLE, size, fixed);
     filter_centered_across (self, c, width * step, fixed);
     return;
   }
+  filter_down (self, self->pixels[c], rows, UPPER, size, fixed);
   find_steps (self, UPPER, size, fixed);
   if (fixed && self->target)
     filter_across (self, c, width * step, fixed, OUTPUT_BYTES);
