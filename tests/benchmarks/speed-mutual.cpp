@@ -6,10 +6,16 @@
 #include <gst/check/gstharness.h>
 #include <opencv2/ximgproc/edge_filter.hpp>
 
+#include <map>
+
 static Clip
 small_clip (const char *format)
 {
-  return bench_clip (format, 640, 480);
+  static std::map<std::string, Clip> decoded;
+
+  if (!decoded.count (format))
+    decoded[format] = bench_clip (format, 640, 480);
+  return decoded[format];
 }
 
 /* Zeroes squares that cover an eighth of a grey clip. */
