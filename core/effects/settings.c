@@ -1,7 +1,5 @@
 #include "effects/settings.h"
 
-const char *const swf_kernel_names[] = { "box", "gaussian", "median", "bilateral", "guided",
-  "weighted-guided", NULL };
 const char *const swf_window_names[] = { "side", "centered", NULL };
 const char *const swf_selection_names[] = { "joint", "per-channel", NULL };
 

@@ -27,8 +27,7 @@ typedef struct {
   gsize offset; /* in SwfSettings: of a double for SWF_OPTION_REAL, and otherwise of an int */
 } SwfOptionSpec;
 
-extern const char *const swf_kernel_names[], *const swf_window_names[],
-                                                 *const swf_selection_names[];
+extern const char *const swf_window_names[], *const swf_selection_names[];
 
 #define SWF_OPTION_SPEC(field, ...) \
   { \
@@ -51,7 +50,7 @@ extern const char *const swf_kernel_names[], *const swf_window_names[],
 /* Options that mean the same in every effect that has them. */
 #define SWF_KERNEL_OPTION(value) \
   SWF_CHOICE_OPTION (kernel, "kernel", "The filter that is applied in each window", \
-      swf_kernel_names, SWF_KERNEL_WEIGHTED_GUIDED, value)
+      swf_kernel_names, SWF_N_KERNELS - 1, value)
 #define SWF_WINDOW_OPTION \
   SWF_CHOICE_OPTION (window, "window", \
       "Side windows keep edges; a centered one gives the ordinary filter", swf_window_names, \

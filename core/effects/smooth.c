@@ -116,11 +116,8 @@ clear (gpointer state)
 static int
 reach (const SwfSettings *settings)
 {
-  /* A subsampled radius rounds up by as many as three pixels. The guided kernels average over a
-   * second radius, and the edge weight looks three samples further. */
-  int radius = settings->radius + 3;
-
-  return settings->iterations * (settings->kernel >= SWF_KERNEL_GUIDED ? 2 * radius + 6 : radius);
+  /* A subsampled radius rounds up by as many as three pixels. */
+  return settings->iterations * swf_kernel_reach (settings->kernel, settings->radius + 3);
 }
 
 static gboolean

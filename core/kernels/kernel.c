@@ -1,23 +1,27 @@
+/* Looks kernels up in their table. */
 #include "kernels/kernel.h"
 
-SWF_DECLARE_PER_CPU (SwfKernelFuncs, swf_box_kernel)
-SWF_DECLARE_PER_CPU (SwfKernelFuncs, swf_gaussian_kernel)
-SWF_DECLARE_PER_CPU (SwfKernelFuncs, swf_median_kernel)
-SWF_DECLARE_PER_CPU (SwfKernelFuncs, swf_bilateral_kernel)
-SWF_DECLARE_PER_CPU (SwfKernelFuncs, swf_guided_kernel)
-SWF_DECLARE_PER_CPU (SwfKernelFuncs, swf_weighted_guided_kernel)
+#define DECLARE(choice, functions, radii, margin) SWF_DECLARE_PER_CPU (SwfKernelFuncs, functions)
+#define NAME(choice, functions, radii, margin) choice,
+#define ENTRY(choice, functions, radii, margin) { functions, radii, margin },
 
-static const SwfKernelFuncs *(*const kernels[]) (void) = {
-  [SWF_KERNEL_BOX] = swf_box_kernel,
-  [SWF_KERNEL_GAUSSIAN] = swf_gaussian_kernel,
-  [SWF_KERNEL_MEDIAN] = swf_median_kernel,
-  [SWF_KERNEL_BILATERAL] = swf_bilateral_kernel,
-  [SWF_KERNEL_GUIDED] = swf_guided_kernel,
-  [SWF_KERNEL_WEIGHTED_GUIDED] = swf_weighted_guided_kernel,
-};
+SWF_FOR_EACH_KERNEL (DECLARE)
+
+const char *const swf_kernel_names[] = { SWF_FOR_EACH_KERNEL (NAME) NULL };
+
+static const struct {
+  const SwfKernelFuncs *(*functions) (void);
+  int radii, margin;
+} kernels[] = { SWF_FOR_EACH_KERNEL (ENTRY) };
 
 const SwfKernelFuncs *
 swf_kernel_funcs (SwfKernel kernel)
 {
-  return kernels[kernel]();
+  return kernels[kernel].functions ();
+}
+
+int
+swf_kernel_reach (SwfKernel kernel, int radius)
+{
+  return kernels[kernel].radii * radius + kernels[kernel].margin;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/image.h"
+#include "kernels/table.h"
 #include "simd/cpu.h"
 
 #define SWF_MAX_RADIUS 64
@@ -53,4 +54,8 @@ typedef struct {
   gboolean copies_alpha; /* can do so while a row is in cache; see SwfKernelJob */
 } SwfKernelFuncs;
 
+extern const char *const swf_kernel_names[]; /* ends with NULL */
+
 const SwfKernelFuncs *swf_kernel_funcs (SwfKernel kernel);
+/* How far from an output sample one pass reads, in pixels. */
+int swf_kernel_reach (SwfKernel kernel, int radius);
