@@ -1,7 +1,10 @@
 /* The public filter: options by name, checks on the caller's pictures, and fields. */
+#include "engine/overlap.h"
 #include "regions.h"
 
 #include <math.h>
+
+#define DOTTED(a, b, c) G_STRINGIFY (a) "." G_STRINGIFY (b) "." G_STRINGIFY (c)
 
 typedef enum { STREAM_FRAMES, STREAM_TOP_FIELDS, STREAM_BOTTOM_FIELDS, N_STREAMS } StreamIndex;
 
@@ -12,6 +15,12 @@ struct _SwfFilter {
   SwfPatches streams[N_STREAMS];
   GArray *regions; /* of SwfRegion; NULL for the whole picture */
 };
+
+const char *
+swf_version (void)
+{
+  return DOTTED (SWF_VERSION_MAJOR, SWF_VERSION_MINOR, SWF_VERSION_MICRO);
+}
 
 GQuark
 swf_error_quark (void)
@@ -153,6 +162,10 @@ find_mismatch (const SwfEffect *effect, const SwfTask *task)
   for (int c = 0; c < out->n_channels; c++)
     if (out->channels[c].data == in->channels[MIN (c, in->n_channels - 1)].data)
       return "the output is the input's own memory";
+  if (swf_images_overlap (in, out))
+    return "the output overlaps the input; give it memory of its own";
+  if (task->second && swf_images_overlap (task->second, out))
+    return "the output overlaps the second picture; give it memory of its own";
   return NULL;
 }
 

@@ -37,6 +37,7 @@ core_sources = files(
   'engine/dither.c',
   'engine/image.c',
   'engine/memory.c',
+  'engine/overlap.c',
   'engine/row-jobs.c',
   'engine/rows.c',
   'engine/scale.c',
@@ -87,7 +88,9 @@ vector_sources = files(
 
 # simd/cpu.c checks for the same features at run time.
 instruction_sets = {'portable': []}
-if host_machine.cpu_family() == 'x86_64'
+if not get_option('dispatch')
+  add_project_arguments('-DSWF_WITHOUT_DISPATCH', language: ['c', 'cpp'])
+elif host_machine.cpu_family() == 'x86_64'
   instruction_sets += {'sse41': ['-msse4.1'], 'avx2': ['-mavx2', '-mfma']}
   # Sanitizers make each set slow to compile, and check only what runs.
   if (get_option('b_sanitize') != 'none' and not meson.is_cross_build()
@@ -131,7 +134,10 @@ core_dep = declare_dependency(link_whole: core_lib, include_directories: core_in
 swf_lib = library('swf', 'filter.c',
   objects: core_objects,
   c_args: '-DSWF_API=__attribute__((visibility("default")))',
-  version: meson.project_version(),
+  # The library's own numbers. The soname never changes, since no release breaks a caller; the minor
+  # number rises when a function is added.
+  soversion: '1',
+  version: '1.1.0',
   install: true,
   kwargs: core_options,
 )

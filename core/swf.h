@@ -3,6 +3,12 @@
  * Make a filter for each stream, set its options, and give it the frames in order. One filter
  * serves one thread at a time; different filters are independent.
  *
+ * A program built against one release runs with every later one. The structs that callers allocate
+ * keep their size and layout, and grow into their `reserved` fields. So set a whole struct to zero
+ * before you fill it in, and never name `reserved`. A later release may lay a new field over those
+ * bytes in a union, as with SwfColor's `peak`; zero in it always means what earlier releases did.
+ * Earlier releases ignore such a field, so ask swf_version () if you depend on it.
+ *
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
@@ -13,6 +19,18 @@ G_BEGIN_DECLS
 #ifndef SWF_API
 #define SWF_API
 #endif
+
+/* The version of this header. These and swf_version () are new in 1.1. */
+#define SWF_VERSION_MAJOR 1
+#define SWF_VERSION_MINOR 1
+#define SWF_VERSION_MICRO 0
+/* Whether the header is of that version or a later one. It works in #if. */
+#define SWF_CHECK_VERSION(major, minor, micro) \
+  (SWF_VERSION_MAJOR * 1000000 + SWF_VERSION_MINOR * 1000 + SWF_VERSION_MICRO >= \
+      1000000 * (major) + 1000 * (minor) + (micro))
+
+/* The version of the library that is running, such as "1.1.0". */
+SWF_API const char *swf_version (void);
 
 #define SWF_ERROR (swf_error_quark ())
 SWF_API GQuark swf_error_quark (void);
@@ -153,7 +171,10 @@ SWF_API gboolean swf_filter_set_regions (
 /* Filters `in` into the samples of `out`, which must not be those of `in`. The two have the same
  * size, model, depth and subsampling (except for "tonemap"), in any layout. `second` is the guide
  * of "mutual" or the marks of "colorize", in any size, or NULL. Memory is allocated at the first
- * frame, and again when the format changes or an option needs more. */
+ * frame, and again when the format changes or an option needs more.
+ *
+ * An `out` that shares a byte of any sample with `in` or `second` is refused. Pictures may lie side
+ * by side in one buffer. */
 SWF_API gboolean swf_filter_process (SwfFilter *filter, const SwfPicture *in,
     const SwfPicture *second, const SwfPicture *out, GError **error);
 

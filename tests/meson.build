@@ -27,6 +27,7 @@ core_tests = [
   'filter',
   'gaussian',
   'guided',
+  'interface',
   'median',
   'motion',
   'mutual-depth',

@@ -10,7 +10,7 @@ static atomic_int chosen = SWF_N_CPUS;
 static gboolean
 machine_has (SwfCpu cpu)
 {
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(SWF_WITHOUT_DISPATCH)
   if (cpu == SWF_CPU_SSE41)
     return __builtin_cpu_supports ("ssse3") && __builtin_cpu_supports ("sse4.1");
   if (cpu == SWF_CPU_AVX2)
@@ -19,7 +19,7 @@ machine_has (SwfCpu cpu)
     return __builtin_cpu_supports ("avx512bw") && __builtin_cpu_supports ("avx512dq") &&
         __builtin_cpu_supports ("avx512vl") && __builtin_cpu_supports ("avx512vbmi") &&
         __builtin_cpu_supports ("avx512vnni");
-#elif defined(__aarch64__)
+#elif defined(__aarch64__) && !defined(SWF_WITHOUT_DISPATCH)
   if (cpu == SWF_CPU_NEON)
     return TRUE;
 #endif

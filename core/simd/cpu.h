@@ -26,7 +26,7 @@ gboolean swf_cpu_force (SwfCpu cpu);
  * name () returns the table for swf_cpu (). */
 #define SWF_CPU_SYMBOL(name) G_PASTE (name##_, SWF_CPU_SUFFIX)
 
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(SWF_WITHOUT_DISPATCH)
 /* meson.build says when AVX-512 is left out. */
 #ifdef SWF_WITHOUT_AVX512
 #define SWF_AVX512_SYMBOL(name) name##_avx2
@@ -43,7 +43,7 @@ gboolean swf_cpu_force (SwfCpu cpu);
         : cpu == SWF_CPU_SSE41   ? &name##_sse41 \
                                  : &name##_portable; \
   }
-#elif defined(__aarch64__)
+#elif defined(__aarch64__) && !defined(SWF_WITHOUT_DISPATCH)
 #define SWF_DECLARE_PER_CPU(Type, name) \
   extern const Type name##_portable, name##_neon; \
   static inline const Type *name (void) \

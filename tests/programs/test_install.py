@@ -23,6 +23,12 @@ class Install(ProgramTest):
         declared = re.findall(r"^SWF_API [^(]*?(swf_\w+) \(", self.installed("*.h").read_text("utf-8"), re.M)
         self.assertEqual(self.exports("libswf.so"), set(declared))
 
+    def test_the_header_has_the_projects_version_and_the_soname_is_fixed(self):
+        header = self.installed("swf.h").read_text("utf-8")
+        numbers = re.findall(r"^#define SWF_VERSION_\w+ (\d+)", header, re.M)
+        self.assertIn(f"Version: {'.'.join(numbers)}\n", self.installed("swf.pc").read_text())
+        self.assertIn("soname: [libswf.so.1]", self.output_of("readelf", "-d", self.installed("libswf.so")))
+
     def test_the_plugin_exports_its_entry_points_and_no_more(self):
         self.assertEqual(self.exports("libgstswf.so"), {"gst_plugin_swf_get_desc", "gst_plugin_swf_register"})
 
