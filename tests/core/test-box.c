@@ -66,7 +66,7 @@ is_exact_on_planes_of_bytes (void)
   g_autoptr (GRand) rand = test_rand_new ();
 
   for (int i = 0; i < 7 * 4; i++) {
-    g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), 96, 24);
+    g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), 128, 20);
     g_autoptr (SwfFilter) filter = test_filter_new ("smooth", "radius=%d", 1 + i / 4);
 
     test_picture_fill_random (in, rand);

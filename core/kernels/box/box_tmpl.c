@@ -151,7 +151,7 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
   int radius = job->radius_y, origin = band.top - radius - 1;
   gboolean writes_directly = width >= V_LANES32 && is_packed (box);
   gboolean writes_bytes = box->lanes == BOX_NARROW && job->window == SWF_WINDOW_SIDE &&
-      swf_can_write_bytes (job, width);
+      swf_can_write_bytes (job, width) && job->in->step == 1 && width % V_LANES8 == 0;
   RowFunc filter_row = writes_directly ? packed[row_form (box)] : choose_row_func (box);
   Row row = { .width = width, .in_step = job->in->step, .out_step = job->out->step };
 
@@ -176,6 +176,7 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
       row.next_out[c] = swf_channel_address (&job->out[c], x, MIN (y + 1, band.bottom - 1));
     }
     if (writes_bytes) {
+      row.source = swf_channel_row (job->in, y) + x;
       row.target = swf_channel_row (job->out, y) + x;
       filter_bytes_by_radius (box, &row);
       continue;

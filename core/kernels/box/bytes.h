@@ -1,4 +1,4 @@
-/* The box kernel's commonest case, for box_tmpl.c: narrow lanes, written straight to a plane of
+/* The box kernel's commonest case, for box_tmpl.c: narrow lanes, from and to planes of
  * bytes. There is a loop for each radius, so that addresses and divisors are constants.
  *
  * SPDX-License-Identifier: LGPL-2.1-or-later */
@@ -9,7 +9,7 @@
 
 /* The sums of one column of the integral image over the upper rows, the lower rows and all. */
 typedef struct {
-  VU16 upper, lower, whole, own;
+  VU16 upper, lower, whole;
 } BoxColumn;
 
 V_INLINE BoxColumn
@@ -21,7 +21,7 @@ box_column (BoxRows rows, int column)
   V_PIN (above);
   V_PIN (last);
 
-  BoxColumn sums = { own - above, last - before, last - above, own - before };
+  BoxColumn sums = { own - above, last - before, last - above };
 
   V_PIN (sums.upper);
   V_PIN (sums.lower);
@@ -43,14 +43,14 @@ box_divide_bytes (VU16 sum, int area)
 }
 
 V_INLINE VU16
-box_filter_vector (BoxRows rows, int radius)
+box_filter_vector (BoxRows rows, int x, const guint8 *pixels, int radius)
 {
   const guint16 corner_area = (radius + 1) * (radius + 1),
                 half_area = (radius + 1) * (2 * radius + 1);
-  BoxColumn before = box_column (rows, radius), own = box_column (rows, radius + 1);
-  VU16 pixel = own.own - before.own;
+  BoxColumn before = box_column (rows, x + radius), own = box_column (rows, x + radius + 1);
+  VU16 pixel = v_load_u8_as_u16 (pixels + x);
   VU16 in_corner = pixel * v_hide_u16 (corner_area), in_half = pixel * v_hide_u16 (half_area);
-  BoxColumn outside = box_column (rows, 0), last = box_column (rows, 2 * radius + 1);
+  BoxColumn outside = box_column (rows, x), last = box_column (rows, x + 2 * radius + 1);
   const VI16 corners[4] = { (VI16) (own.upper - outside.upper - in_corner),
     (VI16) (last.upper - before.upper - in_corner), (VI16) (own.lower - outside.lower - in_corner),
     (VI16) (last.lower - before.lower - in_corner) };
@@ -66,20 +66,22 @@ box_filter_vector (BoxRows rows, int radius)
       box_divide_bytes (half, half_area), box_divide_bytes (corner, corner_area));
 }
 
-/* The width is whole vectors. */
+/* The width is whole vectors of bytes. */
 V_INLINE void
 filter_bytes (const Row *shared, int radius)
 {
   Row row = *shared;
   BoxRows rows = row.rows[0];
-  const guint8 *next_in = row.next_in[0];
 
-  for (gssize x = 0; x < row.width; x += V_LANES16, next_in += V_LANES16 * row.in_step) {
-    v_store_u16_as_u8 (row.target + x, box_filter_vector (rows, radius));
-    __builtin_prefetch (next_in);
+  for (gssize x = 0; x < row.width; x += V_LANES8) {
+    VU16 first = box_filter_vector (rows, 0, row.source + x, radius);
+
+    v_store_u8 (row.target + x,
+        v_narrow_u16 (first, box_filter_vector (rows, V_LANES16, row.source + x, radius)));
+    __builtin_prefetch (row.next_in[0] + x);
     __builtin_prefetch (row.next_out[0] + x, 1);
-    rows = (BoxRows){ swf_opaque (rows.above + V_BYTES), swf_opaque (rows.before + V_BYTES),
-      swf_opaque (rows.own + V_BYTES), swf_opaque (rows.last + V_BYTES) };
+    rows = (BoxRows){ swf_opaque (rows.above + 2 * V_BYTES), swf_opaque (rows.before + 2 * V_BYTES),
+      swf_opaque (rows.own + 2 * V_BYTES), swf_opaque (rows.last + 2 * V_BYTES) };
   }
 }
 

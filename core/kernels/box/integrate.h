@@ -4,6 +4,7 @@
 #include "engine/integral.h"
 #include "engine/lanes.h"
 #include "engine/rows.h"
+#include "simd/byte-sums.h"
 
 /* A ring outgrows the first-level cache, so its rows are fetched this far ahead. */
 #define BOX_RING_PREFETCH_BYTES 448
@@ -54,6 +55,26 @@ box_integrate_copy (BoxIntegration row, int first, int end, VU32 *carry, BoxLane
     box_integrate_vector (row, i, v_load_u32 (copy), carry, lanes);
 }
 
+/* Narrow lanes from a plane of bytes, two vectors at a time. Returns where it stopped. */
+V_INLINE int
+box_integrate_plane (BoxIntegration row, int first, int end, VU32 *carry)
+{
+  gssize i = first;
+
+#ifdef V_HAS_PREFIX_SUMS_U8
+  const guint8 *bytes = swf_channel_address (row.channel, 0, row.y);
+  VU16 narrow_carry = (VU16) *carry, sums[2];
+
+  for (; i + V_LANES8 <= end; i += V_LANES8) {
+    v_prefix_sums_u8 (v_load_u8 (bytes + (row.x + i)), &narrow_carry, sums);
+    v_store_u16 (row.sums + 2 * i, sums[0] + v_load_u16 (row.above + 2 * i));
+    v_store_u16 (row.sums + 2 * i + V_BYTES, sums[1] + v_load_u16 (row.above + 2 * i + V_BYTES));
+  }
+  *carry = (VU32) narrow_carry;
+#endif
+  return (int) i;
+}
+
 /* Whole vectors of samples that lie inside the picture. */
 V_INLINE gboolean
 box_integrate_directly (
@@ -101,6 +122,8 @@ box_integrate (BoxIntegration row, BoxLanes lanes)
       last->step != channel->step)
     end = first = 0;
   box_integrate_copy (row, 0, first, &carry, lanes);
+  if (lanes == BOX_NARROW && channel->step == 1)
+    first = box_integrate_plane (row, first, end, &carry);
   if (lanes == BOX_PAIRED ? swf_are_paired_bytes (channel, last)
                           : lanes == BOX_WIDE && channel->step == 4 && channel->depth == 8)
     box_integrate_bytes (row, first, end, &carry, lanes);

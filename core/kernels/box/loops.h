@@ -25,9 +25,10 @@ typedef struct {
   BoxRows rows[3];
   const guint8 *next_in[3], *next_out[3];
   gsize in_step, out_step;
-  /* For filter_packed (): the pixels that hold alpha and the original. */
+  /* For the loops that write the output themselves: the pixels that hold the original and any
+   * alpha, and those to write. */
   const guint8 *source;
-  guint8 *target; /* for the loops that write the output themselves */
+  guint8 *target;
 } Row;
 
 V_INLINE void
