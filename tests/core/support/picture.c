@@ -244,8 +244,11 @@ test_picture_difference (const TestPicture *a, const TestPicture *b)
 
   for (int c = 0; c < 4; c++)
     if (find_component (a, c)->data && find_component (b, c)->data)
-      TEST_FOR_EACH_SAMPLE (a, c, x, y)
-        largest =
-            fmax (largest, fabs (test_picture_get (a, c, x, y) - test_picture_get (b, c, x, y)));
+      TEST_FOR_EACH_SAMPLE (a, c, x, y) {
+        double difference = fabs (test_picture_get (a, c, x, y) - test_picture_get (b, c, x, y));
+
+        /* GCC 12 for Arm can crash when it vectorises fmax () here. */
+        largest = MAX (difference, largest);
+      }
   return largest;
 }
