@@ -7,7 +7,7 @@ foreach name, program : tools
   tool_programs += program
 endforeach
 
-program_tests = {'manual': []}
+program_tests = {'manual': [], 'released': []}
 if get_option('default_library') != 'static'
   program_tests += {'install': [swf_lib, tool_programs]}
 endif
