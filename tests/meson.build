@@ -1,9 +1,13 @@
 # Each test-NAME.c is one program. What they share is in support/.
 core_support_sources = files(
+  'core/support/camera.c',
   'core/support/footage.c',
   'core/support/light.c',
   'core/support/picture.c',
   'core/support/plain-colorize.c',
+  'core/support/plain-denoise-space.c',
+  'core/support/plain-denoise-time.c',
+  'core/support/plain-denoise.c',
   'core/support/plain-guided.c',
   'core/support/plain.c',
   'core/support/shapes.c',
@@ -18,7 +22,9 @@ core_tests = [
   'colorize-marks',
   'colorize-video',
   'colorize',
+  'denoise-cameras',
   'denoise-noise',
+  'denoise-specification',
   'denoise',
   'detexture-specks',
   'detexture',

@@ -12,6 +12,7 @@ typedef struct {
   gboolean monotone;
   double sigma, strength, chroma_strength, noise_level;
   gboolean temporal, motion;
+  int fixed_pattern;
   double contrast, saturation, adaptation_time;
   double lambda;
   gboolean fill_holes, keep_thin;

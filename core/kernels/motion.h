@@ -7,20 +7,42 @@
 #define SWF_MOTION_SHIFT 5
 
 /* What is at p in the current picture was at p + vector in the previous one, which may lie outside
- * it. Still and featureless blocks have a vector of exactly zero. */
+ * it. Featureless blocks move with the camera, and a still one gives exactly zero. */
 typedef struct {
   gint16 x, y;
 } SwfVector;
+
+static inline gboolean
+swf_same_vector (SwfVector a, SwfVector b)
+{
+  return a.x == b.x && a.y == b.y;
+}
 
 /* Starts zeroed. Square blocks tile the picture from its top left corner; the last may stick out.
  */
 typedef struct {
   int width, height;
-  int block_size; /* 16, or 8 in small pictures */
+  int block_size;
   int columns, rows;
   SwfVector *vectors; /* row by row */
+  /* For each block: whether its vector is its own, and not the camera's or a rigid thing's. */
+  guint8 *is_alone;
+  float support; /* the share of the picture's detail that moves with the camera */
   SwfMemory memory; /* about three bytes for each pixel */
 } SwfMotion;
+
+/* In small pictures things are small enough to gain from small blocks, and those are few. */
+static inline int
+swf_motion_block_size (int width, int height)
+{
+  return width * height <= 640 * 480 ? 8 : 16;
+}
+
+static inline int
+swf_motion_block_shift (const SwfMotion *motion)
+{
+  return __builtin_ctz (motion->block_size);
+}
 
 /* Finds the motion from `previous` to `current`: integer channels of one size, in any layout.
  * `noise` is the standard deviation of their noise in 8-bit levels, or 0; the more there is, the
@@ -35,10 +57,10 @@ typedef enum { SWF_MOTION_PREVIOUS, SWF_MOTION_CURRENT } SwfMotionPicture;
 
 /* Pictures that were read stay, as long as the size does. */
 gboolean swf_motion_prepare (SwfMotion *motion, int width, int height, GError **error);
-/* `rows` start on a multiple of 16, and end on one or at the bottom. Other rows may be read
- * meanwhile. `scratch` holds a row of 16-bit samples and a vector more. */
-void swf_motion_read (const SwfMotion *motion, SwfMotionPicture picture, const SwfChannel *from,
-    SwfBand rows, gpointer scratch);
+/* `first` is row rows.top of samples of more than 8 bits, and a vector can be read beyond each row.
+ * Each 16 rows are read in order, by one thread. Other rows may be read meanwhile. */
+void swf_motion_read_samples (const SwfMotion *motion, SwfMotionPicture picture,
+    const gint16 *first, gssize stride, int depth, SwfBand rows);
 gboolean swf_motion_match (SwfMotion *motion, SwfTeam *team, float noise, GError **error);
 
 /* The overhead of a pass over `height` rows that gives each thread one band. Pass after pass then

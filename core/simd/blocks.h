@@ -55,6 +55,56 @@ v_store_halves_i16 (gint16 *low, gint16 *high, VI16 v)
 #endif
 }
 
+/* Stores a0 b0 a1 b1 ..., which fills two vectors. */
+V_INLINE void
+v_store_zipped_i16 (gint16 *to, VI16 a, VI16 b)
+{
+#if defined(SWF_BUILD_AVX2)
+  VRaw low = _mm256_unpacklo_epi16 ((VRaw) a, (VRaw) b),
+       high = _mm256_unpackhi_epi16 ((VRaw) a, (VRaw) b);
+
+  v_store_i16 (to, (VI16) _mm256_inserti128_si256 (low, v_low_half (high), 1));
+  v_store_i16 (to + V_LANES16, (VI16) _mm256_permute2x128_si256 (low, high, 0x31));
+#elif defined(SWF_BUILD_SSE41)
+  v_store_i16 (to, (VI16) _mm_unpacklo_epi16 ((VRaw) a, (VRaw) b));
+  v_store_i16 (to + V_LANES16, (VI16) _mm_unpackhi_epi16 ((VRaw) a, (VRaw) b));
+#elif defined(SWF_BUILD_NEON)
+  v_store_i16 (to, vzip1q_s16 (a, b));
+  v_store_i16 (to + V_LANES16, vzip2q_s16 (a, b));
+#else
+  VU32 even = ((VU32) a & 0xffff) | (VU32) b << 16, odd = (VU32) a >> 16 | ((VU32) b & 0xffff0000);
+
+  v_store_u32 (to, v_zip_low_u32 (even, odd));
+  v_store_u32 (to + V_LANES16, v_zip_high_u32 (even, odd));
+#endif
+}
+
+/* Two vectors of signed values narrowed into one, in order. The values must fit. */
+V_INLINE VI16
+v_narrow_i32 (VI32 a, VI32 b)
+{
+#if defined(SWF_BUILD_AVX2)
+  return (VI16) v_order_quarters (_mm256_packs_epi32 ((VRaw) a, (VRaw) b));
+#elif defined(SWF_BUILD_SSE41)
+  return (VI16) _mm_packs_epi32 ((VRaw) a, (VRaw) b);
+#elif defined(SWF_BUILD_NEON)
+  return vuzp1q_s16 ((VI16) a, (VI16) b);
+#else
+  return (VI16) v_narrow_u32 ((VU32) a & 0xffff, (VU32) b & 0xffff);
+#endif
+}
+
+/* The even lanes of one vector, and the odd lanes of the other. */
+V_INLINE VI16
+v_by_parity_i16 (VI16 even, VI16 odd)
+{
+#if defined(SWF_BUILD_AVX2) || defined(SWF_BUILD_SSE41)
+  return (VI16) MM (blend_epi16) ((VRaw) even, (VRaw) odd, 0xaa);
+#else
+  return v_select_i16 (v_equal_u16 ((VU16) v_splat_u32 (1), v_splat_u16 (0)), odd, even);
+#endif
+}
+
 /* The last lane of `before`, followed by all but the last lane of `v`. */
 V_INLINE VI16
 v_slide_in_i16 (VI16 before, VI16 v)
@@ -74,6 +124,24 @@ v_slide_in_i16 (VI16 before, VI16 v)
   VU64 carried = { ((VU64) before)[1], ((VU64) v)[0] };
 
   return (VI16) ((VU64) v << 16 | carried >> 48);
+#endif
+}
+
+/* The same by two lanes. */
+V_INLINE VI16
+v_slide_two_in_i16 (VI16 before, VI16 v)
+{
+#if defined(SWF_BUILD_AVX512)
+  return (VI16) _mm512_alignr_epi32 ((VRaw) v, (VRaw) before, 15);
+#elif defined(SWF_BUILD_AVX2)
+  return (VI16) _mm256_alignr_epi8 (
+      (VRaw) v, _mm256_permute2x128_si256 ((VRaw) before, (VRaw) v, 0x21), 12);
+#elif defined(SWF_BUILD_SSE41)
+  return (VI16) _mm_alignr_epi8 ((VRaw) v, (VRaw) before, 12);
+#elif defined(SWF_BUILD_NEON)
+  return vextq_s16 (before, v, 6);
+#else
+  return (VI16) (VU32){ ((VU32) before)[3], ((VU32) v)[0], ((VU32) v)[1], ((VU32) v)[2] };
 #endif
 }
 

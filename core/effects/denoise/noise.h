@@ -1,94 +1,91 @@
-/* What the noise of one channel is like, and how it is measured on small patches of a frame. */
+/* What the noise of one channel is like.
+ *
+ * Variances are in 8-bit levels squared. Those of scale s are multiplied by 4^s, which undoes what
+ * averaging takes from white noise: so white noise has one value at every scale.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
-#include "effects/denoise/plane.h"
+#include "effects/denoise/pyramid.h"
+
+#include <math.h>
 
 enum {
-  SWF_PATCH_SIZE = 8,
-  SWF_MAX_PATCHES = 4096,
-  /* Rings of the patch's cosine transform, from coarse to fine. */
-  SWF_N_BANDS = 4,
-  /* Equal parts of the range of luma. */
-  SWF_N_TONES = 8,
-  SWF_TONE_WIDTH = 256 / SWF_N_TONES,
-  /* The terms of a window: the 4x4 cosine transform, row by row. */
+  /* A window is described by its 4x4 DCT. Coefficient (u, v) has the index 4v + u. */
   SWF_WINDOW_SIZE = 4,
-  SWF_N_TERMS = SWF_WINDOW_SIZE * SWF_WINDOW_SIZE,
+  SWF_N_COEFFICIENTS = SWF_WINDOW_SIZE * SWF_WINDOW_SIZE,
+  /* A curve has a knot in the middle of each of this many equal parts of 0 to 256. */
+  SWF_N_KNOTS = 8,
+  SWF_KNOT_SPACING = 256 / SWF_N_KNOTS,
 };
 
-static inline int
-swf_band_of (int u, int v)
-{
-  int square = u * u + v * v;
+/* The frequency bands of a window's DCT. The low one is the next scale's detail too.
+ *
+ *   .  L  M  M
+ *   L  L  M  H
+ *   M  M  H  H
+ *   M  H  H  H */
+typedef enum { SWF_LOW, SWF_MIDDLE, SWF_HIGH, SWF_N_FREQUENCIES } SwfFrequency;
 
-  return (square > 8) + (square > 20) + (square > 45);
+static inline SwfFrequency
+swf_frequency_of (int u, int v)
+{
+  return u < 2 && v < 2 ? SWF_LOW : u + v < 4 ? SWF_MIDDLE : SWF_HIGH;
 }
 
-/* Windows leave out the scaling of the transform: an odd term comes out this much smaller. */
-#define SWF_ODD_TERM_GAIN 0.7654f
+static inline int
+swf_coefficients_in (SwfFrequency frequency)
+{
+  return frequency == SWF_LOW ? 3 : 6;
+}
 
-/* Mean squares of transform terms, in 8-bit levels. The terms are cut into two halves like a
- * chessboard: their noise is independent, while detail shows in both. */
+/* The mean square of the coefficients in each band. */
 typedef struct {
-  float halves[2][SWF_N_BANDS];
+  float of[SWF_N_FREQUENCIES];
 } SwfSpectrum;
 
-typedef enum {
-  SWF_PATCH_NOISY, /* it may hold noise, as well as detail */
-  SWF_PATCH_CLEAN, /* flat, a pattern, or drawn like text: there is no noise here */
-  SWF_PATCH_CLIPPED, /* clean, but black or white, which noisy video can be too */
-} SwfPatchKind;
+/* What noise depends on. Gamma raises it in the shadows, and so in the darkest of R, G and B of a
+ * strong colour. */
+typedef enum { SWF_BRIGHTNESS, SWF_SATURATION, SWF_N_CURVES } SwfCurveKind;
 
+/* Factors on the variance, joined by straight lines. Their mean over the picture is 1. */
 typedef struct {
-  int x, y;
-  SwfPatchKind kind;
-  float brightness; /* of luma */
-  float mean, predicted_mean;
-  SwfSpectrum picture;
-  /* Of the input less the prediction, scaled so that noise alone gives the same as in `picture`. */
-  SwfSpectrum surprise;
-} SwfPatch;
+  float knots[SWF_N_KNOTS];
+} SwfCurve;
 
-/* The variance of a term is tones[its brightness] × bands[its band]. */
+/* The variance of a DCT coefficient is spectra[its scale].of[its band] × a factor from each curve.
+ */
 typedef struct {
-  float tones[SWF_N_TONES]; /* in 8-bit levels, squared */
-  float bands[SWF_N_BANDS]; /* all 1 for white noise; the mean over all terms is 1 */
-  float variance; /* over the whole picture */
+  SwfSpectrum spectra[SWF_N_SCALES];
+  SwfCurve curves[SWF_N_CURVES];
 } SwfNoise;
 
-/* The noise as the filters need it. */
-typedef struct {
-  float tones[SWF_N_TONES]; /* variance in plane units, at the centre of each tone */
-  /* Relative to that: of the detail within a cell, of a cell's mean, and of wider means. */
-  float fine, cell, wide;
-  /* Certainty is this over the standard deviation of the estimate. */
-  float certainty;
-  /* Fractions of the certainty in 16 bits, for the windows of each scale. */
-  guint16 terms[SWF_N_SCALES][SWF_N_TERMS];
-} SwfNoiseScales;
+/* `position` is in 8-bit levels. */
+static inline float
+swf_curve_at (const SwfCurve *curve, float position)
+{
+  float knot = CLAMP (position * (1.0f / SWF_KNOT_SPACING) - 0.5f, 0, SWF_N_KNOTS - 1);
+  int below = MIN ((int) knot, SWF_N_KNOTS - 2);
 
-/* The input is about prediction + gain × prediction + offset, in plane units. */
-typedef struct {
-  float gain, offset;
-} SwfExposure;
+  return curve->knots[below] + (knot - below) * (curve->knots[below + 1] - curve->knots[below]);
+}
 
-/* ---- noise.c */
+/* A variance of this model, as that of the samples of scale s, in plane units. */
+static inline float
+swf_plane_variance (float variance, int s)
+{
+  return variance * (SWF_PLANE_LEVEL * SWF_PLANE_LEVEL) / (1 << 2 * s);
+}
+
+/* Rises from 0 to 1 as a ratio goes from one value to the other, evenly in its logarithm. */
+static inline float
+swf_log_ramp (float ratio, float from, float to)
+{
+  return logf (CLAMP (ratio, from, to) / from) / logf (to / from);
+}
 
 SwfNoise swf_noise_white (float variance);
-/* Measures one frame. With `has_history`, what was predicted is known not to be noise. `scratch`
- * holds 2n floats. */
-SwfNoise swf_noise_measure (
-    const SwfPatch *patches, int n, gboolean has_history, gboolean is_color, float *scratch);
+/* Of one sample. */
+float swf_noise_variance (const SwfNoise *noise);
 /* Moves `noise` toward the measurement of a frame, which is the `age`th since it was started. */
 void swf_noise_update (SwfNoise *noise, const SwfNoise *measured, int age);
-/* With the standard deviation multiplied by `strength`. */
-SwfNoiseScales swf_noise_scales (const SwfNoise *noise, float strength);
-
-/* ---- scene.c */
-
-/* Whether the prediction is of another scene. `cells` are those of the last estimate. */
-gboolean swf_scene_is_cut (
-    const SwfPatch *patches, int n, const SwfNoise *noise, const SwfPlane *cells);
-/* The change of brightness since the prediction: exactly none, unless it stands out of the noise.
- */
-SwfExposure swf_scene_exposure (const SwfPatch *patches, int n, const SwfNoise *noise);

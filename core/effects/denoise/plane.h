@@ -1,6 +1,8 @@
 /* The denoiser's own pictures: 14-bit samples, whatever the depth and layout of the video.
  *
- * A cell is a square of 2x2 samples, and a tile one of 4x4. */
+ * A cell is a square of 2x2 samples, and a tile one of 4x4.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/image.h"
@@ -11,15 +13,18 @@
 enum {
   SWF_PLANE_DEPTH = 14,
   SWF_PLANE_MAX = (1 << SWF_PLANE_DEPTH) - 1,
+  /* Where chroma is zero. */
+  SWF_PLANE_GRAY = 1 << (SWF_PLANE_DEPTH - 1),
   /* One 8-bit level. */
   SWF_PLANE_LEVEL = 1 << (SWF_PLANE_DEPTH - 8),
-  /* Samples that belong to a row on either side of it. */
+  /* Planes of shares hold 1 as this, and planes of gains as the next. */
+  SWF_PLANE_ONE = SWF_PLANE_MAX,
+  SWF_GAIN_ONE = G_MAXINT16,
+  /* Samples that belong to a row on either side of it. Vectors may run into them. */
   SWF_PLANE_MARGIN = 64,
-  /* Windows reach this far beyond an edge. */
+  /* Windows and tiles reach this far beyond an edge. */
   SWF_PLANE_MIRROR = 3,
   SWF_TILE_SIZE = 4,
-  /* Windows work on samples, on cells and on tiles. */
-  SWF_N_SCALES = 3,
 };
 
 typedef struct {
@@ -28,30 +33,6 @@ typedef struct {
   int width, height;
 } SwfPlane;
 
-/* One channel of the video on its way through the denoiser. */
-typedef struct {
-  int x_subsampling, y_subsampling;
-  int n_scales; /* at least 2 */
-  int first_sparse_scale; /* from here on, half as many windows are used */
-  SwfPlane input;
-  SwfPlane estimate; /* the running mean of the frames so far */
-  SwfPlane prediction; /* the last estimate, moved */
-  /* The means of the estimate over each cell, and over each tile. */
-  SwfPlane coarse[SWF_N_SCALES - 1];
-  /* For each tile: the share of the noise variance that the estimate has, of SWF_PLANE_MAX. */
-  SwfPlane residue, last_residue;
-  /* A cell wide and a tile tall: unsigned, and inverse to the standard deviation of the estimate.
-   */
-  SwfPlane certainty;
-  /* For each tile of luma, and empty in other tracks: about the mean of the input. */
-  SwfPlane brightness;
-  /* For each row of the input. */
-  guint32 *checksums;
-  guint8 *changed;
-  /* There is no noise to remove, or none is to be removed: the estimate is the input. */
-  gboolean idle;
-} SwfTrack;
-
 /* An odd number of cache lines, so that the rows of a column do not evict each other. */
 static inline gssize
 swf_plane_stride (int width)
@@ -59,23 +40,34 @@ swf_plane_stride (int width)
   return (gssize) swf_round_up (width, SWF_PLANE_MARGIN) + 2 * SWF_PLANE_MARGIN + SWF_ALIGN / 2;
 }
 
-static inline const SwfPlane *
-swf_track_estimate (const SwfTrack *track, int scale)
+static inline SwfPlane
+swf_plane_take (SwfArena *arena, int width, int height)
 {
-  return scale == 0 ? &track->estimate : &track->coarse[scale - 1];
+  gssize stride = swf_plane_stride (width);
+  gint16 *memory = swf_arena_take (arena, sizeof (gint16) * (stride * height + SWF_PLANE_MARGIN));
+
+  return (SwfPlane){ memory ? memory + SWF_PLANE_MARGIN : NULL, stride, width, height };
 }
 
-/* The noise that windows find at a scale. It overwrites `prediction` and `input`, which are done
- * with by then. Cells take the even rows of `input`, and tiles every other odd one. */
-static inline SwfPlane
-swf_track_noise (const SwfTrack *track, int scale)
+static inline void
+swf_plane_swap (SwfPlane *a, SwfPlane *b)
 {
-  const SwfPlane *input = &track->input, *size = swf_track_estimate (track, scale);
+  SwfPlane kept = *a;
 
-  if (scale == 0)
-    return track->prediction;
-  return (SwfPlane){ input->data + (scale - 1) * input->stride, input->stride << scale, size->width,
-    size->height };
+  *a = *b;
+  *b = kept;
+}
+
+/* The plane as a channel, for code outside the denoiser. */
+static inline SwfChannel
+swf_plane_channel (const SwfPlane *plane, int depth)
+{
+  return (SwfChannel){ .data = (guint8 *) plane->data,
+    .stride = plane->stride * (gssize) sizeof (gint16),
+    .step = sizeof (gint16),
+    .depth = depth,
+    .width = plane->width,
+    .height = plane->height };
 }
 
 /* Outside 0 to size - 1, the picture is mirrored once, and then its far edge repeats. Repeating the
@@ -93,19 +85,45 @@ swf_plane_row (const SwfPlane *plane, int y)
   return plane->data + swf_mirror (y, plane->height) * plane->stride;
 }
 
-/* Fills both margins of a row. */
-static inline void
-swf_plane_extend (gint16 *row, int width)
+static inline int
+swf_plane_sample (const SwfPlane *plane, int x, int y)
 {
-  gint16 first = row[0], last = row[width - 1];
+  return swf_plane_row (plane, y)[swf_mirror (x, plane->width)];
+}
 
-  for (int i = 0; i < SWF_PLANE_MARGIN; i++)
-    row[i - SWF_PLANE_MARGIN] = first;
-  for (int i = 0; i < SWF_PLANE_MARGIN; i++)
-    row[width + i] = last;
-  for (int i = 1; i < SWF_PLANE_MIRROR; i++) {
+/* Fills SWF_PLANE_MIRROR samples on either side of a row. */
+static inline void
+swf_mirror_ends (gint16 *row, int width)
+{
+  for (int i = 0; i < SWF_PLANE_MIRROR; i++) {
     row[-1 - i] = row[swf_mirror (-1 - i, width)];
     row[width + i] = row[swf_mirror (width + i, width)];
+  }
+}
+
+static inline float
+swf_plane_mean (const SwfPlane *plane)
+{
+  gint64 sum = 0;
+
+  for (int y = 0; y < plane->height; y++) {
+    const gint16 *row = swf_plane_row (plane, y);
+
+    for (int x = 0; x < plane->width; x++)
+      sum += row[x];
+  }
+  return (float) sum / plane->width / plane->height;
+}
+
+/* Sets every sample, and those mirrored. */
+static inline void
+swf_plane_fill (const SwfPlane *plane, gint16 value)
+{
+  for (int y = 0; y < plane->height; y++) {
+    gint16 *row = swf_plane_row (plane, y);
+
+    for (int x = -SWF_PLANE_MIRROR, end = plane->width + SWF_PLANE_MIRROR; x < end; x++)
+      row[x] = value;
   }
 }
 
@@ -117,11 +135,14 @@ swf_plane_band (const SwfPlane *plane, SwfBand band, int shift)
     MIN (swf_subsample (band.bottom, shift), plane->height) };
 }
 
-/* Row `index` of scratch memory that is cut into rows like those of `plane`. */
+/* Takes the next row from scratch memory. It has the margins of a plane of that width. */
 static inline gint16 *
-swf_scratch_row (gpointer scratch, const SwfPlane *plane, int index)
+swf_scratch_row (gpointer *scratch, int width)
 {
-  return (gint16 *) scratch + index * plane->stride + SWF_PLANE_MARGIN;
+  gint16 *start = *scratch;
+
+  *scratch = start + swf_plane_stride (width);
+  return start + SWF_PLANE_MARGIN;
 }
 
 /* Rows that will be needed next. Steps that walk down columns defeat the processor's own fetching

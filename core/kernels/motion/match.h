@@ -22,17 +22,25 @@ typedef struct {
   float xx, xy, yy, x, y;
 } SwfMatchSlopes;
 
+/* Costs are in summed absolute difference. */
 typedef struct {
-  /* Reads a row as 8-bit samples, through `scratch`. Both have room for a vector too many. */
-  void (*read_row) (guint8 *to, const SwfChannel *from, int y, guint16 *scratch);
+  int first_column, column_step; /* the blocks to match */
+  int step_cost; /* what a step away from the neighbours must save */
+  /* Each block starts with a vector, and another must save this much. With 0 it starts with none.
+   */
+  int change_cost;
+} SwfMatchRules;
+
+typedef struct {
+  /* Rounds n deeper samples to 8 bits. Both rows have room for a vector too many. */
+  void (*narrow_row) (guint8 *to, const guint16 *from, int n, int depth);
   /* Writes the means of n squares of 2x2, and up to a vector more. */
   void (*halve_row) (guint8 *to, const guint8 *from, gssize stride, int n);
-  /* Finds the vectors of one row of blocks, starting from those of `coarser` unless it is NULL.
-   * A step away from the neighbours must save `step_cost` in summed absolute difference. */
+  /* Finds the vectors of one row of blocks, starting from those of `coarser` unless it is NULL. */
   void (*match_row) (
-      const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, int step_cost);
-  /* Measures a row that has been matched. A change of brightness does not count as error. */
-  void (*measure_row) (SwfMatchSlopes *slopes, const SwfMatchLevel *level, int row);
+      const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, SwfMatchRules rules);
+  /* Measures a block that has been matched. A change of brightness does not count as error. */
+  SwfMatchSlopes (*measure_block) (const SwfMatchLevel *level, int column, int row);
 } SwfMatchFuncs;
 
 SWF_DECLARE_PER_CPU (SwfMatchFuncs, swf_match_funcs)

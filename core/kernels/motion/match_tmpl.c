@@ -1,6 +1,5 @@
 #include "kernels/motion/match.h"
 
-#include "engine/rows.h"
 #include "simd/blocks.h"
 
 enum {
@@ -28,18 +27,10 @@ typedef struct {
 } Search;
 
 static void
-read_row (guint8 *to, const SwfChannel *from, int y, guint16 *scratch)
+narrow_row (guint8 *to, const guint16 *from, int n, int depth)
 {
-  int shift = from->depth - 8, width = from->width;
-  const guint16 *samples = scratch;
-
-  if (shift == 0) {
-    swf_read_u8 (from, 0, y, width, to);
-    return;
-  }
-  swf_read_u16 (from, 0, y, width, scratch);
-  for (int x = 0; x < width; x += V_LANES16) {
-    VU16 rounded = v_mean_u16 (v_load_u16 (samples + x) >> (shift - 1), v_splat_u16 (0));
+  for (int x = 0; x < n; x += V_LANES16) {
+    VU16 rounded = v_mean_u16 (v_load_u16 (from + x) >> (depth - 9), v_splat_u16 (0));
 
     v_store_u16_as_u8 (to + x, v_min_u16 (rounded, v_splat_u16 (255)));
   }
@@ -61,12 +52,6 @@ V_INLINE int
 square_start (const SwfMatchLevel *level, int block)
 {
   return block * level->blocks.block_size - (SWF_MATCH_SIZE - level->blocks.block_size) / 2;
-}
-
-V_INLINE gboolean
-same_vector (SwfVector a, SwfVector b)
-{
-  return a.x == b.x && a.y == b.y;
 }
 
 V_INLINE void
@@ -98,7 +83,7 @@ best_vector (const Search *search)
 V_INLINE void
 try_if_new (Search *search, SwfVector vector)
 {
-  if (!same_vector (vector, search->expected))
+  if (!swf_same_vector (vector, search->expected))
     try_vector (search, vector.x, vector.y);
 }
 
@@ -164,7 +149,7 @@ descend (Search *search)
     try_vector (search, start.x + 1, start.y);
     try_vector (search, start.x, start.y - 1);
     try_vector (search, start.x, start.y + 1);
-    if (same_vector (start, best_vector (search)))
+    if (swf_same_vector (start, best_vector (search)))
       break;
   }
 }
@@ -183,25 +168,42 @@ prefetch_next_row (const SwfMatchLevel *level, int column, int row)
   }
 }
 
+V_INLINE void
+search_block (Search *search, const SwfMatchLevel *coarser, int column, int row, SwfVector beside)
+{
+  if (coarser)
+    try_coarser_vectors (search, &coarser->blocks, column, row);
+  else
+    try_all_short_vectors (search);
+  try_if_new (search, (SwfVector){ 0, 0 });
+  try_if_new (search, beside);
+  descend (search);
+}
+
 static void
-match_row (const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, int step_cost)
+match_row (const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, SwfMatchRules rules)
 {
   const SwfMotion *blocks = &level->blocks;
-  SwfVector *vectors = blocks->vectors + row * blocks->columns;
-  Search search = { .stride = level->stride, .step_cost = step_cost };
+  SwfVector *vectors = blocks->vectors + row * blocks->columns, beside = { 0, 0 };
+  Search search = { .stride = level->stride };
 
-  for (int column = 0; column < blocks->columns; column++) {
+  for (int column = rules.first_column; column < blocks->columns; column += rules.column_step) {
+    guint64 first = G_MAXUINT64;
+
     start_search (&search, level, column, row);
-    prefetch_next_row (level, column, row);
-    if (coarser)
-      try_coarser_vectors (&search, &coarser->blocks, column, row);
-    else
-      try_all_short_vectors (&search);
-    try_if_new (&search, (SwfVector){ 0, 0 });
-    if (column > 0)
-      try_if_new (&search, vectors[column - 1]);
-    descend (&search);
-    vectors[column] = best_vector (&search);
+    if (rules.column_step == 1)
+      prefetch_next_row (level, column, row);
+    if (rules.change_cost > 0) {
+      search.step_cost = 0;
+      try_vector (&search, vectors[column].x, vectors[column].y);
+      first = search.best;
+    }
+    search.step_cost = rules.step_cost;
+    search.best = G_MAXUINT64;
+    search_block (&search, coarser, column, row, beside);
+    if (first <= search.best + ((guint64) rules.change_cost << 32))
+      search.best = first;
+    beside = vectors[column] = best_vector (&search);
   }
 }
 
@@ -249,9 +251,13 @@ centered (VI32 products, float a, float b)
   return v_total_i32 (products) - a * b / (SWF_MATCH_SIZE * SWF_MATCH_SIZE);
 }
 
-V_INLINE SwfMatchSlopes
-measure_block (const guint8 *current, const guint8 *previous, gssize stride, SwfVector vector)
+static SwfMatchSlopes
+measure_block (const SwfMatchLevel *level, int column, int row)
 {
+  gssize stride = level->stride;
+  gssize start = square_start (level, row) * stride + square_start (level, column);
+  const guint8 *current = level->current + start, *previous = level->previous + start;
+  SwfVector vector = level->blocks.vectors[row * level->blocks.columns + column];
   Moments sums = { 0 };
 
   for (int i = 0; i < N_VECTORS; i++) {
@@ -278,16 +284,5 @@ measure_block (const guint8 *current, const guint8 *previous, gssize stride, Swf
   return slopes;
 }
 
-static void
-measure_row (SwfMatchSlopes *slopes, const SwfMatchLevel *level, int row)
-{
-  for (int column = 0; column < level->blocks.columns; column++) {
-    gssize at = square_start (level, row) * level->stride + square_start (level, column);
-
-    slopes[column] = measure_block (level->current + at, level->previous + at, level->stride,
-        swf_motion_vector (&level->blocks, column, row));
-  }
-}
-
 const SwfMatchFuncs SWF_CPU_SYMBOL (
-    swf_match_funcs) = { read_row, halve_row, match_row, measure_row };
+    swf_match_funcs) = { narrow_row, halve_row, match_row, measure_block };
