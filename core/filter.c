@@ -14,6 +14,7 @@ struct _SwfFilter {
   SwfTeam *team;
   SwfPatches streams[N_STREAMS];
   GArray *regions; /* of SwfRegion; NULL for the whole picture */
+  GArray *metered; /* the same */
 };
 
 const char *
@@ -57,6 +58,7 @@ swf_filter_free (SwfFilter *filter)
   for (int i = 0; i < N_STREAMS; i++)
     swf_patches_clear (&filter->streams[i], filter->effect);
   g_clear_pointer (&filter->regions, g_array_unref);
+  g_clear_pointer (&filter->metered, g_array_unref);
   swf_team_free (filter->team);
   g_free (filter);
 }
@@ -117,23 +119,45 @@ swf_filter_is_passthrough (const SwfFilter *filter)
   return filter->effect->is_passthrough && filter->effect->is_passthrough (&filter->settings);
 }
 
+/* A count of -1 leaves no list. */
+static void
+store_regions (GArray **list, const SwfRegion *regions, int n_regions)
+{
+  if (n_regions < 0) {
+    g_clear_pointer (list, g_array_unref);
+    return;
+  }
+  if (!*list)
+    *list = g_array_new (FALSE, FALSE, sizeof (SwfRegion));
+  g_array_append_vals (g_array_set_size (*list, 0), regions, n_regions);
+}
+
 gboolean
 swf_filter_set_regions (SwfFilter *filter, const SwfRegion *regions, int n_regions, GError **error)
 {
   g_return_val_if_fail (filter != NULL && (regions != NULL || n_regions <= 0), FALSE);
 
-  if (n_regions < 0) {
-    g_clear_pointer (&filter->regions, g_array_unref);
-    return TRUE;
-  }
-  if (!filter->effect->reach) {
+  if (n_regions >= 0 && !filter->effect->reach) {
     g_set_error (error, SWF_ERROR, SWF_ERROR_NOT_FOUND, "%s works on whole pictures alone",
         filter->effect->name);
     return FALSE;
   }
-  if (!filter->regions)
-    filter->regions = g_array_new (FALSE, FALSE, sizeof (SwfRegion));
-  g_array_append_vals (g_array_set_size (filter->regions, 0), regions, n_regions);
+  store_regions (&filter->regions, regions, n_regions);
+  return TRUE;
+}
+
+gboolean
+swf_filter_set_meter_regions (
+    SwfFilter *filter, const SwfRegion *regions, int n_regions, GError **error)
+{
+  g_return_val_if_fail (filter != NULL && (regions != NULL || n_regions <= 0), FALSE);
+
+  if (n_regions >= 0 && !filter->effect->meters) {
+    g_set_error (error, SWF_ERROR, SWF_ERROR_NOT_FOUND, "%s does not meter on regions",
+        filter->effect->name);
+    return FALSE;
+  }
+  store_regions (&filter->metered, regions, n_regions);
   return TRUE;
 }
 
@@ -181,6 +205,13 @@ check_task (const SwfEffect *effect, const SwfTask *task, GError **error)
   return TRUE;
 }
 
+static SwfSelectedRegions
+select_regions (const GArray *list, StreamIndex index)
+{
+  return (SwfSelectedRegions){ list ? (const SwfRegion *) (gconstpointer) list->data : NULL,
+    list ? (int) list->len : -1, (int) index - STREAM_TOP_FIELDS };
+}
+
 static gboolean
 process_stream (SwfFilter *filter, StreamIndex index, const SwfTask *task, GError **error)
 {
@@ -188,13 +219,13 @@ process_stream (SwfFilter *filter, StreamIndex index, const SwfTask *task, GErro
   for (int i = 0; i < N_STREAMS; i++)
     if ((i == STREAM_FRAMES) != (index == STREAM_FRAMES))
       swf_patches_forget (&filter->streams[i], filter->effect);
-  SwfSelectedRegions selected = { NULL, -1, (int) index - STREAM_TOP_FIELDS };
 
-  if (filter->regions) {
-    selected.regions = (const SwfRegion *) (gconstpointer) filter->regions->data;
-    selected.n_regions = (int) filter->regions->len;
-  }
-  return swf_patches_process (&filter->streams[index], filter->effect, task, selected, error);
+  SwfSelectedRegions metered = select_regions (filter->metered, index);
+  SwfTask own = *task;
+
+  own.metered = &metered;
+  return swf_patches_process (&filter->streams[index], filter->effect, &own,
+      select_regions (filter->regions, index), error);
 }
 
 static gboolean

@@ -60,22 +60,6 @@ widen (SwfBounds bounds, int x, int y, const SwfImage *image)
     MIN ((int) swf_round_up (bounds.bottom + y, GRID), image->height) };
 }
 
-/* The part of region i that is inside the image. */
-static SwfBounds
-region_bounds (SwfSelectedRegions selected, int i, const SwfImage *image)
-{
-  SwfRegion region = selected.regions[i];
-  gint64 right = (gint64) region.x + region.width;
-  gint64 top = region.y, bottom = top + region.height;
-
-  if (selected.parity >= 0) {
-    top = (top + 1 - selected.parity) / 2;
-    bottom = (bottom + 1 - selected.parity) / 2;
-  }
-  return (SwfBounds){ CLAMP (region.x, 0, image->width), CLAMP (top, 0, image->height),
-    CLAMP (right, 0, image->width), CLAMP (bottom, 0, image->height) };
-}
-
 /* The need that `bounds` must be joined with, or -1. */
 static int
 find_partner (const Needs *needs, SwfBounds bounds)
@@ -98,7 +82,7 @@ find_needs (SwfSelectedRegions selected, int reach, const SwfImage *image)
   Needs needs = { .n = 0 };
 
   for (int i = 0; i < selected.n_regions; i++) {
-    SwfBounds bounds = region_bounds (selected, i, image);
+    SwfBounds bounds = swf_region_bounds (selected, i, image);
 
     if (is_empty (bounds))
       continue;
@@ -201,7 +185,7 @@ static gboolean
 selects_everything (SwfSelectedRegions selected, const SwfImage *image)
 {
   for (int i = 0; i < selected.n_regions; i++)
-    if (holds (region_bounds (selected, i, image), whole (image)))
+    if (holds (swf_region_bounds (selected, i, image), whole (image)))
       return TRUE;
   return selected.n_regions < 0;
 }
@@ -228,7 +212,7 @@ swf_patches_process (SwfPatches *patches, const SwfEffect *effect, const SwfTask
     if (!process_patch (&patches->patches[p], effect, task, &result, &patches->result, error))
       return FALSE;
     for (int i = 0; i < selected.n_regions; i++) {
-      SwfBounds region = region_bounds (selected, i, task->in);
+      SwfBounds region = swf_region_bounds (selected, i, task->in);
 
       if (holds (needs.bounds[p], region))
         paste (&result, patches->patches[p].bounds, region, task->out);

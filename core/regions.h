@@ -10,11 +10,6 @@
 /* More separate rectangles than this share patches. */
 #define SWF_MAX_PATCHES 16
 
-/* Right and bottom are outside. */
-typedef struct {
-  int left, top, right, bottom;
-} SwfBounds;
-
 typedef struct {
   SwfBounds bounds; /* empty if the patch is not in use */
   SwfStream stream;
@@ -25,12 +20,6 @@ typedef struct {
   SwfPatch patches[SWF_MAX_PATCHES];
   SwfMemory result;
 } SwfPatches;
-
-typedef struct {
-  const SwfRegion *regions;
-  int n_regions; /* -1 for the whole picture */
-  int parity; /* if the picture is a field, which; the regions are in the frame's rows. Else -1 */
-} SwfSelectedRegions;
 
 gboolean swf_patches_process (SwfPatches *patches, const SwfEffect *effect, const SwfTask *task,
     SwfSelectedRegions selected, GError **error);

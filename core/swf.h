@@ -164,8 +164,14 @@ typedef struct {
 
 /* From now on, filters only these rectangles and copies the rest; a count of -1 brings back the
  * whole picture. They may be empty, overlap, or reach outside the picture. Fails for "tonemap",
- * "mutual" and "colorize". */
+ * "lowlight", "mutual" and "colorize". */
 SWF_API gboolean swf_filter_set_regions (
+    SwfFilter *filter, const SwfRegion *regions, int n_regions, GError **error);
+
+/* From now on, "lowlight" exposes for these rectangles, such as faces, and still filters the whole
+ * picture. With none, it keeps to the last for a second, and then meters on everything. Fails for
+ * the other effects, unless the count is -1. */
+SWF_API gboolean swf_filter_set_meter_regions (
     SwfFilter *filter, const SwfRegion *regions, int n_regions, GError **error);
 
 /* Filters `in` into the samples of `out`, which must not be those of `in`. The two have the same

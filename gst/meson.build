@@ -24,6 +24,7 @@ plugin_sources = files(
   'elements/gstswfdenoise.c',
   'elements/gstswfdetexture.c',
   'elements/gstswfenhance.c',
+  'elements/gstswflowlight.c',
   'elements/gstswfmutual.c',
   'elements/gstswfsmooth.c',
   'elements/gstswftonemap.c',

@@ -34,6 +34,7 @@ core_tests = [
   'gaussian',
   'guided',
   'interface',
+  'lowlight',
   'median',
   'motion',
   'mutual-depth',

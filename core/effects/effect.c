@@ -1,12 +1,14 @@
 #include "effects/effect.h"
 
 extern const SwfEffect swf_smooth_effect, swf_enhance_effect, swf_denoise_effect,
-    swf_tonemap_effect, swf_detexture_effect, swf_mutual_effect, swf_colorize_effect;
+    swf_tonemap_effect, swf_detexture_effect, swf_mutual_effect, swf_colorize_effect,
+    swf_lowlight_effect;
 
 static const SwfEffect *const effects[] = {
   &swf_smooth_effect,
   &swf_enhance_effect,
   &swf_denoise_effect,
+  &swf_lowlight_effect,
   &swf_tonemap_effect,
   &swf_detexture_effect,
   &swf_mutual_effect,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "effects/settings.h"
+#include "engine/bounds.h"
 #include "engine/team.h"
 
 /* One progressive picture to filter: a frame, a field, or a part of one. */
@@ -10,6 +11,7 @@ typedef struct {
   const SwfImage *second; /* of any size and format; or NULL */
   SwfSettings *settings; /* an effect writes only its measurements and its warning */
   SwfTeam *team;
+  const SwfSelectedRegions *metered; /* for an effect that meters; or NULL */
 } SwfTask;
 
 typedef struct {
@@ -19,6 +21,7 @@ typedef struct {
   /* The input may be float, and the output may differ in all but size. Otherwise the two are
    * integer images of one format. */
   gboolean converts;
+  gboolean meters; /* it can judge the light of some regions alone */
 
   /* The state starts zeroed, and only ever sees one format of input and of output. */
   gsize state_size;

@@ -14,6 +14,7 @@ typedef struct {
   gboolean temporal, motion;
   int fixed_pattern;
   double contrast, saturation, adaptation_time;
+  double brightness, max_gain, gain;
   double lambda;
   gboolean fill_holes, keep_thin;
   int snap_distance;

@@ -37,14 +37,30 @@ colour_at (int x, int y, int index, float ball_x, float ball_y)
       Colour){ 85 + house * 23 % 60 + (y % 6 ? 0 : -12), 112 + house % 3 * 9, 148 - house % 4 * 9 };
 }
 
-/* The sum of four uniform bytes is close to normal, with a deviation of 148. */
-static guint8
-add_noise (Scene *scene, float value, float sigma)
+/* The sum of four uniform bytes is close to normal. This has a deviation of 1. */
+static float
+white_noise (Scene *scene)
 {
   guint64 bits = scene->random = scene->random * G_GUINT64_CONSTANT (6364136223846793005) + 1;
   int sum = (int) ((bits >> 56) + (bits >> 48 & 255) + (bits >> 40 & 255) + (bits >> 32 & 255));
 
-  return (guint8) CLAMP (lrintf (value + (sum - 510) * sigma / 148), 0, 255);
+  return (sum - 510) / 148.0f;
+}
+
+/* A camera's noise is coarse: each sample's is partly that of those to its left and above. */
+typedef struct {
+  float likeness;
+  float left, above[WIDTH];
+} Grain;
+
+static guint8
+add_noise (Scene *scene, Grain *grain, int x, float value, float sigma)
+{
+  float fresh = sqrtf (1 - grain->likeness * grain->likeness);
+
+  grain->left = grain->likeness * grain->left + fresh * white_noise (scene);
+  grain->above[x] = grain->likeness * grain->above[x] + fresh * grain->left;
+  return (guint8) CLAMP (lrintf (value + sigma * grain->above[x]), 0, 255);
 }
 
 static void
@@ -53,17 +69,24 @@ paint (Scene *scene, guint8 *frame)
   float ball_x = 320 + 240 * sinf (scene->index * 0.03f);
   float ball_y = 280 - 190 * fabsf (sinf (scene->index * 0.06f));
   guint8 *cb = frame + scene->info.offset[1], *cr = frame + scene->info.offset[2];
+  /* Cameras smooth their colour, whose noise then lies in blotches. */
+  Grain grains[3] = { { 0.35f }, { 0.6f }, { 0.6f } };
 
   for (int y = 0; y < HEIGHT; y++) {
     for (int x = 0; x < WIDTH; x++) {
       Colour colour = colour_at (x, y, scene->index, ball_x, ball_y);
+      /* Gamma raises the noise of the shadows. */
+      float sigma = 13 - colour.y / 32;
 
-      if (scene->dark)
-        colour = (Colour){ 12 + colour.y / 4, 96 + colour.cb / 4, 96 + colour.cr / 4 };
-      *frame++ = add_noise (scene, colour.y, sqrtf (40 + 0.6f * colour.y));
+      if (scene->dark) {
+        colour = (Colour){ 16 + (colour.y - 16) / 6, 128 + (colour.cb - 128) / 6,
+          128 + (colour.cr - 128) / 6 };
+        sigma /= 4;
+      }
+      *frame++ = add_noise (scene, &grains[0], x, colour.y, sigma);
       if (x % 2 == 0 && y % 2 == 0) {
-        *cb++ = add_noise (scene, colour.cb, 6);
-        *cr++ = add_noise (scene, colour.cr, 6);
+        *cb++ = add_noise (scene, &grains[1], x, colour.cb, 0.6f * sigma);
+        *cr++ = add_noise (scene, &grains[2], x, colour.cr, 0.6f * sigma);
       }
     }
   }

@@ -308,6 +308,8 @@ gst_swf_filter_class_set_effect (
   gst_swf_options_install (object_class, effect);
   if (swf_filter_set_regions (probe, NULL, 0, NULL))
     gst_swf_regions_install (object_class);
+  if (swf_filter_set_meter_regions (probe, NULL, 0, NULL))
+    gst_swf_regions_install_meter (object_class);
   gst_element_class_add_pad_template (
       GST_ELEMENT_CLASS (klass), gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, sink));
   gst_element_class_add_pad_template (

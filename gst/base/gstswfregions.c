@@ -2,13 +2,14 @@
 
 #include <gst/video/video.h>
 
-enum { PROP_REGION = 1, PROP_ROI_TYPE };
+enum { PROP_REGION = 1, PROP_ROI_TYPE, PROP_METER_ROI_TYPE };
+
+static const GParamFlags flags =
+    G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
 
 void
 gst_swf_regions_install (GObjectClass *klass)
 {
-  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
-
   g_object_class_install_property (klass, PROP_REGION,
       gst_param_spec_array ("region", "region",
           "Filter only the rectangle <x,y,width,height> (<> = the whole frame)",
@@ -18,6 +19,15 @@ gst_swf_regions_install (GObjectClass *klass)
   g_object_class_install_property (klass, PROP_ROI_TYPE,
       g_param_spec_string ("roi-type", "roi-type",
           "Filter only the rectangles of GstVideoRegionOfInterestMeta of this type, such as face",
+          "", flags));
+}
+
+void
+gst_swf_regions_install_meter (GObjectClass *klass)
+{
+  g_object_class_install_property (klass, PROP_METER_ROI_TYPE,
+      g_param_spec_string ("meter-roi-type", "meter-roi-type",
+          "Expose for the rectangles of GstVideoRegionOfInterestMeta of this type, such as face",
           "", flags));
 }
 
@@ -45,7 +55,8 @@ gst_swf_regions_set (GstSwfRegions *regions, guint id, const GValue *value)
   } else {
     const char *type = g_value_get_string (value);
 
-    regions->roi_type = type && *type ? g_quark_from_string (type) : 0;
+    *(id == PROP_ROI_TYPE ? &regions->roi_type : &regions->meter_roi_type) =
+        type && *type ? g_quark_from_string (type) : 0;
   }
 }
 
@@ -55,10 +66,11 @@ gst_swf_regions_get (const GstSwfRegions *regions, guint id, GValue *value)
   SwfRegion region = regions->region;
   const int numbers[4] = { region.x, region.y, region.width, region.height };
 
-  if (id == PROP_ROI_TYPE) {
+  if (id != PROP_REGION) {
+    GQuark type = id == PROP_ROI_TYPE ? regions->roi_type : regions->meter_roi_type;
+
     /* Not NULL, which a saved preset would not bring back. */
-    g_value_set_static_string (
-        value, regions->roi_type ? g_quark_to_string (regions->roi_type) : "");
+    g_value_set_static_string (value, type ? g_quark_to_string (type) : "");
     return;
   }
   for (gsize i = 0; regions->has_region && i < G_N_ELEMENTS (numbers); i++) {
@@ -89,25 +101,36 @@ intersect (const GstVideoRegionOfInterestMeta *meta, SwfRegion limit)
     CLAMP (bottom - top, 0, SWF_MAX_SIZE) };
 }
 
-void
-gst_swf_regions_apply (const GstSwfRegions *regions, GstBuffer *buffer, SwfFilter *filter)
+/* The buffer's rectangles of one type, within the property "region". */
+static SwfRegion *
+find_rectangles (const GstSwfRegions *regions, GstBuffer *buffer, GQuark type, int *n_found)
 {
-  if (!regions->roi_type) {
-    swf_filter_set_regions (filter, &regions->region, regions->has_region ? 1 : -1, NULL);
-    return;
-  }
-
   SwfRegion limit =
       regions->has_region ? regions->region : (SwfRegion){ 0, 0, SWF_MAX_SIZE, SWF_MAX_SIZE };
-  g_autofree SwfRegion *found =
+  SwfRegion *found =
       g_new (SwfRegion, gst_buffer_get_n_meta (buffer, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE));
   const GstVideoRegionOfInterestMeta *meta;
   gpointer state = NULL;
-  int n_found = 0;
 
+  *n_found = 0;
   while ((meta = (gpointer) gst_buffer_iterate_meta_filtered (
               buffer, &state, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE)))
-    if (meta->roi_type == regions->roi_type)
-      found[n_found++] = intersect (meta, limit);
-  swf_filter_set_regions (filter, found, n_found, NULL);
+    if (meta->roi_type == type)
+      found[(*n_found)++] = intersect (meta, limit);
+  return found;
+}
+
+void
+gst_swf_regions_apply (const GstSwfRegions *regions, GstBuffer *buffer, SwfFilter *filter)
+{
+  int n_filtered = regions->has_region ? 1 : -1, n_metered = -1;
+  g_autofree SwfRegion *filtered =
+      regions->roi_type ? find_rectangles (regions, buffer, regions->roi_type, &n_filtered) : NULL;
+  g_autofree SwfRegion *metered = regions->meter_roi_type
+      ? find_rectangles (regions, buffer, regions->meter_roi_type, &n_metered)
+      : NULL;
+
+  swf_filter_set_regions (
+      filter, regions->roi_type ? filtered : &regions->region, n_filtered, NULL);
+  swf_filter_set_meter_regions (filter, metered, n_metered, NULL);
 }

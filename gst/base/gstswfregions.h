@@ -1,4 +1,5 @@
-/* The properties "region" and "roi-type", and the rectangles that they select in a buffer. */
+/* The properties "region", "roi-type" and "meter-roi-type", and the rectangles that they select in
+ * a buffer. */
 #pragma once
 
 #include "swf.h"
@@ -9,10 +10,11 @@
 typedef struct {
   gboolean has_region;
   SwfRegion region;
-  GQuark roi_type;
+  GQuark roi_type, meter_roi_type;
 } GstSwfRegions;
 
 void gst_swf_regions_install (GObjectClass *klass);
+void gst_swf_regions_install_meter (GObjectClass *klass);
 void gst_swf_regions_set (GstSwfRegions *regions, guint id, const GValue *value);
 void gst_swf_regions_get (const GstSwfRegions *regions, guint id, GValue *value);
 

@@ -26,14 +26,16 @@ SHARPENING = 0.4
 # The mosaic is demosaiced in 16 bits, with room for noise below black and above white.
 BLACK, WHITE = 8192, 40960
 
-CODECS = {
+Mosaic = NDArray[np.float32]
+
+CODECS: dict[str, list[str]] = {
     "raw": [],
     "MJPEG": ["-c:v", "mjpeg", "-q:v", "3", "-strict", "-1", "-f", "matroska"],
     "H.264": ["-c:v", "libx264", "-crf", "23", "-tune", "zerolatency", "-g", "15", "-f", "matroska"],
 }
 
 
-def expose(rgb: Samples) -> NDArray[np.float32]:
+def expose(rgb: Samples) -> Mosaic:
     """An RGGB mosaic, with white at 1."""
     light = (rgb.astype(np.float32) / 255) ** GAMMA @ np.linalg.inv(COLOR_MATRIX).T / WHITE_BALANCE
     mosaic = light[..., 1].copy()
@@ -42,7 +44,12 @@ def expose(rgb: Samples) -> NDArray[np.float32]:
     return np.asarray(np.maximum(mosaic, 0), np.float32)
 
 
-def develop(mosaic: NDArray[np.float32]) -> Samples:
+def add_noise(mosaic: Mosaic, electrons: float, random: np.random.Generator) -> Mosaic:
+    counts = random.poisson(mosaic * electrons) + random.normal(0, READ_NOISE, mosaic.shape)
+    return np.asarray(counts / electrons, np.float32)
+
+
+def develop(mosaic: Mosaic) -> Samples:
     stored = np.clip(BLACK + (WHITE - BLACK) * mosaic, 0, 65535).astype(np.uint16)
     sensed = (cv2.cvtColor(stored, cv2.COLOR_BayerBG2RGB).astype(np.float32) - BLACK) / (WHITE - BLACK)
     signal = np.clip(sensed * WHITE_BALANCE @ COLOR_MATRIX.T, 0, 1) ** (1 / GAMMA)
@@ -56,8 +63,7 @@ def film(clean: Video, electrons: Optional[float], random: np.random.Generator) 
     for frame in clean.samples:
         mosaic = expose(cv2.cvtColor(frame.reshape(-1, clean.width), cv2.COLOR_YUV2RGB_I420))
         if electrons:
-            counts = random.poisson(mosaic * electrons) + random.normal(0, READ_NOISE, mosaic.shape)
-            mosaic = (counts / electrons).astype(np.float32)
+            mosaic = add_noise(mosaic, electrons, random)
         # OpenCV would take each sample of colour from one pixel of the four.
         rgb = develop(mosaic)
         planes = cv2.cvtColor(rgb, cv2.COLOR_RGB2YUV_I420).ravel()

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from typing import Callable, Optional, Sequence
 
+import cv2
 import gi
 import numpy as np
 from numpy.typing import NDArray
@@ -124,3 +125,45 @@ def psnr(result: Video, clean: Video, chroma: bool) -> float:
     part = slice(area, None) if chroma else slice(area)
     errors = result.samples[:, part].astype(np.float32) - clean.samples[:, part]
     return float(np.mean(10 * np.log10(255**2 / np.mean(errors**2, axis=1))))
+
+
+def picture_psnr(result: Samples, reference: Samples) -> float:
+    return float(10 * np.log10(255**2 / np.mean((result.astype(np.float32) - reference) ** 2)))
+
+
+def similarity(result: Samples, reference: Samples) -> float:
+    """SSIM over all channels, in Gaussian windows of deviation 1.5 (Wang et al. 2004)."""
+
+    def mean(picture: NDArray[np.float32]) -> NDArray[np.float32]:
+        return np.asarray(cv2.GaussianBlur(picture, (11, 11), 1.5))
+
+    a, b = result.astype(np.float32), reference.astype(np.float32)
+    low, high = (0.01 * 255) ** 2, (0.03 * 255) ** 2
+    mean_a, mean_b = mean(a), mean(b)
+    product, squares = mean_a * mean_b, mean_a**2 + mean_b**2
+    structure = (2 * (mean(a * b) - product) + high) / (mean(a * a + b * b) - squares + high)
+    return float(np.mean((2 * product + low) / (squares + low) * structure))
+
+
+def read_pictures(paths: Sequence[pathlib.Path]) -> Samples:
+    """RGB pictures of one size."""
+    return np.stack([cv2.imread(str(path))[..., ::-1] for path in paths])
+
+
+def rgb_peer(filters: str, frames: Samples) -> Samples:
+    """RGB frames after FFmpeg's filters, which run in full-range 4:4:4."""
+    raw = ["-f", "rawvideo", "-pix_fmt", "rgb24"]
+    source = [*raw, "-s", f"{frames.shape[2]}x{frames.shape[1]}", "-i", "-"]
+    command = ["ffmpeg", "-v", "error", *source, "-vf", f"format=yuvj444p,{filters}", *raw, "-"]
+    return np.frombuffer(run(command, frames.tobytes()), np.uint8).reshape(frames.shape)
+
+
+def verdict(target: str, met: bool) -> str:
+    return target if met else f"{target}, missed"
+
+
+def start() -> None:
+    Gst.init(None)
+    if not Gst.ElementFactory.find("swfdenoise"):
+        sys.exit("swfdenoise was not found; set GST_PLUGIN_PATH to build/gst")
+    cv2.setNumThreads(1)

@@ -3,28 +3,33 @@
 Usage: quality-denoise.py FOLDER [PART]
 
 FOLDER holds clean clips. If it has the five standard ones, those are used; otherwise every video in
-it. PART is a noise (5, 10, 20 or camera), or "behavior" for the table that has no peers. The default
-is all five.
+it. PART is a generated noise (5, 10, 20 or camera), "simulated" for the simulated camera, or "behavior"
+for the table that has no peers. The default is all. quality-real-noise.py has real cameras.
 """
 
 import dataclasses
 import itertools
 import pathlib
-import subprocess
 import sys
-from typing import Callable, Optional, Sequence
+from typing import Sequence
 
 import cv2
-import gi
 import numpy as np
-from numpy.typing import NDArray
 
-gi.require_version("Gst", "1.0")
-from gi.repository import Gst  # noqa: E402
+import camera
+from denoising import (
+    N_FRAMES, Filter, Video, element, load_clips, peer, psnr, similarity, start, through_element,
+    through_ffmpeg, verdict,
+)
 
 NOISES = ["5", "10", "20", "camera"]
-PARTS = [*NOISES, "behavior"]
+PARTS = [*NOISES, "simulated", "behavior"]
 QUANTIZER = 26
+SIMULATED_TARGETS = {
+    camera.LIT_ROOM: {"raw": 2.0, "MJPEG": 1.8, "H.264": 0.7},
+    camera.DARK_ROOM: {"raw": 0.0},
+}
+
 
 def add_noise(clean: Video, noise: str, random: np.random.Generator) -> Video:
     """Camera noise is blurred, grows with luma, and has been through JPEG."""
@@ -46,19 +51,7 @@ def add_noise(clean: Video, noise: str, random: np.random.Generator) -> Video:
 
 
 def ssim(result: Video, clean: Video) -> float:
-    """Of luma, in Gaussian windows of deviation 1.5 (Wang et al. 2004)."""
-
-    def mean(picture: NDArray[np.float32]) -> NDArray[np.float32]:
-        return np.asarray(cv2.GaussianBlur(picture, (11, 11), 1.5))
-
-    scores = []
-    low, high = (0.01 * 255) ** 2, (0.03 * 255) ** 2
-    for a, b in zip(result.planes()[0].astype(np.float32), clean.planes()[0].astype(np.float32)):
-        mean_a, mean_b = mean(a), mean(b)
-        product, squares = mean_a * mean_b, mean_a**2 + mean_b**2
-        structure = (2 * (mean(a * b) - product) + high) / (mean(a * a + b * b) - squares + high)
-        scores.append(np.mean((2 * product + low) / (squares + low) * structure))
-    return float(np.mean(scores))
+    return float(np.mean([similarity(a, b) for a, b in zip(result.planes()[0], clean.planes()[0])]))
 
 
 def encoded_size(video: Video) -> int:
@@ -74,20 +67,19 @@ class Trial:
     def mean_psnr(self, results: list[Video], chroma: bool) -> float:
         return float(np.mean([psnr(*pair, chroma) for pair in zip(results, self.cleans)]))
 
+    def best_psnr(self, settings: Sequence[Filter]) -> float:
+        return max(self.mean_psnr([setting(video) for video in self.noisy], False) for setting in settings)
+
     def print_row(self, name: str, settings: Sequence[Filter]) -> tuple[float, float]:
         """Returns luma and chroma PSNR, each at its best setting. The other figures are of luma's."""
         runs = [[setting(video) for video in self.noisy] for setting in settings]
         best = max(runs, key=lambda results: self.mean_psnr(results, False))
         chroma = max(self.mean_psnr(results, True) for results in runs)
-        similarity = np.mean([ssim(*pair) for pair in zip(best, self.cleans)])
+        structure = np.mean([ssim(*pair) for pair in zip(best, self.cleans)])
         saved = np.mean([1 - encoded_size(a) / encoded_size(b) for a, b in zip(best, self.noisy)])
         luma = self.mean_psnr(best, False)
-        print(f"| {name} | {luma:.2f} | {chroma:.2f} | {similarity:.4f} | {saved:.0%} |", flush=True)
+        print(f"| {name} | {luma:.2f} | {chroma:.2f} | {structure:.4f} | {saved:.0%} |", flush=True)
         return luma, chroma
-
-
-def verdict(target: str, met: bool) -> str:
-    return target if met else f"{target}, missed"
 
 
 def describe(noise: str) -> str:
@@ -117,6 +109,29 @@ def compare(cleans: list[Video], noise: str) -> None:
         f"| {chroma - hqdn3d:+.2f} on hqdn3d "
         f"({verdict('target 3', chroma - hqdn3d >= 3)}) | | |"
     )
+
+
+def compare_simulated(cleans: list[Video]) -> None:
+    random = np.random.default_rng(1)
+    references = [camera.film(clean, None, random) for clean in cleans]
+    print("\n| simulated camera, luma PSNR | input | hqdn3d | nlmeans | swfdenoise | lead on nlmeans |")
+    print("|---|---|---|---|---|---|")
+    for electrons, targets in SIMULATED_TARGETS.items():
+        filmed = [camera.film(clean, electrons, random) for clean in cleans]
+        loudness = (camera.LIT_ROOM / electrons) ** 0.5
+        for codec, target in targets.items():
+            trial = Trial(references, [camera.transmit(video, codec) for video in filmed])
+            scores = [trial.best_psnr(settings) for settings in (
+                [lambda video: video],
+                [peer("hqdn3d={0}:{0}:{1}:{1}".format(space * loudness, time * loudness))
+                 for space in (6, 12) for time in (9, 18)],
+                [peer(f"nlmeans=s={strength * loudness}:p=5:r=11") for strength in (3.3, 4.2)],
+                [element()],
+            )]
+            lead = scores[3] - scores[2]
+            aim = f" ({verdict(f'target {target}', lead >= target)})" if target else ""
+            cells = " | ".join(f"{score:.2f}" for score in scores)
+            print(f"| {electrons} electrons, {codec} | {cells} | {lead:+.2f}{aim} |", flush=True)
 
 
 def drawn_video(kind: str, width: int = 640, height: int = 360) -> Video:
@@ -171,14 +186,13 @@ def check_behavior(cleans: list[Video]) -> None:
 def main() -> None:
     if len(sys.argv) not in (2, 3) or not set(sys.argv[2:]) <= set(PARTS):
         sys.exit(__doc__)
-    Gst.init(None)
-    if not Gst.ElementFactory.find("swfdenoise"):
-        sys.exit("quality-denoise.py: swfdenoise was not found; set GST_PLUGIN_PATH to build/gst")
-    cv2.setNumThreads(1)
+    start()
     cleans = load_clips(pathlib.Path(sys.argv[1]))
     for part in sys.argv[2:] or PARTS:
         if part in NOISES:
             compare(cleans, part)
+        elif part == "simulated":
+            compare_simulated(cleans)
         else:
             check_behavior(cleans)
 

@@ -1,20 +1,23 @@
-/* swfdenoise beside FFmpeg's hqdn3d. */
+/* swfdenoise beside FFmpeg's hqdn3d, and swflowlight beside swfdenoise. */
 #include "support/bench.h"
 
 #include <algorithm>
 #include <map>
 #include <random>
 
-/* Clean video would be passed through, so the top byte of each sample gets noise of deviation 5. */
+/* Clean video would be passed through, so the top byte of each sample gets noise of deviation 5. A
+ * dark clip is I420, at a fifth of the signal and half the noise. */
 static const Clip &
-noisy_clip (const char *format)
+noisy_clip (const char *format, bool dark = false)
 {
   static std::map<std::string, Clip> clips;
 
-  if (clips.count (format))
-    return clips[format];
+  std::string key = std::string (format) + (dark ? " dark" : "");
 
-  Clip &clip = clips[format] = bench_clip (format);
+  if (clips.count (key))
+    return clips[key];
+
+  Clip &clip = clips[key] = bench_clip (format);
   int step = GST_VIDEO_INFO_COMP_DEPTH (&clip.info, 0) > 8 ? 2 : 1;
   std::minstd_rand random;
 
@@ -26,8 +29,10 @@ noisy_clip (const char *format)
     for (size_t i = step - 1; i < map.size; i += step) {
       unsigned bits = random ();
       int noise = int (bits % 13) - int (bits / 13 % 13);
+      int zero = i < clip.info.offset[1] ? 16 : 128;
 
-      map.data[i] = std::clamp (map.data[i] + noise, 0, 255);
+      map.data[i] = std::clamp (
+          dark ? zero + (map.data[i] - zero) / 5 + noise / 2 : map.data[i] + noise, 0, 255);
     }
     gst_buffer_unmap (frame.get (), &map);
   }
@@ -53,21 +58,23 @@ int
 main (int argc, char **argv)
 {
   bench_init (argc, argv);
-  BENCH_COMPARE ("I420", ours ("I420"), hqdn3d (), 1.5);
-  BENCH_COMPARE ("I420, motion=false", ours ("I420", " motion=false"), hqdn3d (), 0.8);
+  BENCH_COMPARE ("I420", ours ("I420"), hqdn3d (), 1.3);
+  BENCH_COMPARE ("I420, motion=false", ours ("I420", " motion=false"), hqdn3d (), 0.85);
   BENCH_COMPARE ("I420, temporal=false", ours ("I420", " temporal=false"), hqdn3d ());
-  BENCH_COMPARE ("I420, two threads", ours ("I420", " n-threads=2"), ours ("I420"), 1 / 1.6);
-  BENCH_COMPARE ("I420, AVX2", ours ("I420", "", "avx2"), hqdn3d ());
-  BENCH_COMPARE ("I420, AVX2, motion=false", ours ("I420", " motion=false", "avx2"), hqdn3d ());
-  BENCH_COMPARE ("I420, NEON", ours ("I420", "", "neon"), hqdn3d ());
+  BENCH_COMPARE ("I420, two threads", ours ("I420", " n-threads=2"), ours ("I420"), 1 / 1.8);
+  BENCH_COMPARE ("I420, AVX-512", ours ("I420", "", "avx512"), hqdn3d ());
+  BENCH_COMPARE ("I420, SSE4.1", ours ("I420", "", "sse4.1"), hqdn3d (), 3);
   BENCH_COMPARE ("I420, portable", ours ("I420", "", "portable"), hqdn3d ());
-  for (const char *format : { "NV12", "YUY2", "P010_10LE", "BGRx" })
+  BENCH_COMPARE ("YUY2", ours ("YUY2"), ours ("I420"), 1.15);
+  BENCH_COMPARE ("BGRx", ours ("BGRx"), ours ("I420"), 1.6);
+  for (const char *format : { "NV12", "P010_10LE" })
     BENCH_COMPARE (format, ours (format), ours ("I420"));
-  for (const char *format : { "I420", "BGRx" }) {
-    std::string label = std::string ("memory, ") + format + ", two threads";
-
-    if (bench_wants (label))
-      bench_memory (label, "swfdenoise n-threads=2", noisy_clip (format), 64);
+  BENCH_COMPARE ("swflowlight", bench_element ("swflowlight", noisy_clip ("I420", true)),
+      bench_element ("swfdenoise", noisy_clip ("I420", true)), 1.3);
+  if (bench_wants ("memory")) {
+    bench_memory ("memory, I420", "swfdenoise n-threads=2", noisy_clip ("I420"), 64);
+    bench_memory ("memory, BGRx", "swfdenoise n-threads=2", noisy_clip ("BGRx"), 96);
+    bench_memory ("memory, swflowlight", "swflowlight n-threads=2", noisy_clip ("I420", true), 64);
   }
   return 0;
 }

@@ -321,8 +321,10 @@ nothing_drifts_or_sticks_in_thousands_of_frames (void)
         errors[y][x] += test_error_in (out, clean, 0, x, y, 1, 1).mean / N_AVERAGED;
   }
   TEST_FOR_EACH_SAMPLE (clean, 0, x, y) {
-    /* So faint a step may be softened, right beside it. */
-    g_assert_cmpfloat (fabs (errors[y][x]), <, x == 15 || x == 16 ? 2 : 1.5);
+    /* Windows soften either step a little, right beside it. */
+    gboolean is_at_step = x == 15 || x == 16 || (y >= 14 && y < 18);
+
+    g_assert_cmpfloat (fabs (errors[y][x]), <, is_at_step ? 2.5 : 1.5);
     overall += errors[y][x] / (SIZE * SIZE);
   }
   g_assert_cmpfloat (fabs (overall), <, 0.1);

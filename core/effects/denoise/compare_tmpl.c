@@ -115,8 +115,11 @@ sum_tiles (float *differences, float *details, const SwfPlane *a, const SwfPlane
   int n = swf_subsample (a->width, 2);
 
   for (int i = 0; i < SWF_TILE_SIZE; i++) {
-    first[i] = swf_plane_row (a, SWF_TILE_SIZE * t + i);
-    second[i] = swf_plane_row (b, SWF_TILE_SIZE * t + i);
+    /* A mirrored row could be another thread's, and not yet made. */
+    int y = MIN (SWF_TILE_SIZE * t + i, a->height - 1);
+
+    first[i] = swf_plane_row (a, y);
+    second[i] = swf_plane_row (b, y);
   }
   for (int x = 0; x < n; x += V_LANES32) {
     VF32 of_difference[2], of_detail[2];

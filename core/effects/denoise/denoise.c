@@ -27,7 +27,7 @@ is_passthrough (const SwfSettings *settings)
   return settings->strength == 0;
 }
 
-/* Windows look up to 20 samples of chroma away. */
+/* Coarse windows look further, but by then change little. */
 static int
 reach (const SwfSettings *settings)
 {
@@ -39,16 +39,12 @@ static const char *const pattern_names[] = { "auto", "always", "off", NULL };
 static const SwfOptionSpec options[] = {
   SWF_REAL_OPTION (sigma, "sigma",
       "Standard deviation of the noise, in 8-bit levels (0 = measure it)", 0, 100, 0),
-  SWF_REAL_OPTION (strength, "strength",
-      "Multiplies the noise level that is removed (0 = passthrough)", 0, 4, 1),
-  SWF_REAL_OPTION (chroma_strength, "chroma-strength",
-      "Multiplies the strength for color (0 = leave color alone)", 0, 4, 1),
+  SWF_STRENGTH_OPTION ("Multiplies the noise level that is removed (0 = passthrough)"),
+  SWF_CHROMA_STRENGTH_OPTION,
   SWF_BOOLEAN_OPTION (
       temporal, "temporal", "Use earlier frames; otherwise treat each frame alone", TRUE),
-  SWF_BOOLEAN_OPTION (
-      motion, "motion", "Follow motion; faster without, but moving things keep more noise", TRUE),
-  SWF_MEASUREMENT (noise_level, "noise-level",
-      "Standard deviation of the noise in the last frame's luma, in 8-bit levels", 255),
+  SWF_MOTION_OPTION,
+  SWF_NOISE_LEVEL_MEASUREMENT,
   SWF_THREADS_OPTION,
   SWF_DITHER_OPTION,
   SWF_CHOICE_OPTION (fixed_pattern, "fixed-pattern",

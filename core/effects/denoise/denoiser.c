@@ -230,7 +230,7 @@ make_plans (SwfDenoiser *self)
         (SwfPlanRequest){ .strength = settings->strength * (c > 0 ? settings->chroma_strength : 1),
             .gain = MAX (self->gain, 1),
             .is_color = c > 0,
-            .has_history = self->age > 0,
+            .has_history = !self->is_new_scene,
             .follows_motion = self->tracks_motion,
             .is_hasty = !settings->motion,
             .is_subsampled = self->pyramids[c].y_subsampling > 0 });
@@ -280,11 +280,18 @@ swf_denoiser_estimate (SwfDenoiser *self, const SwfTask *task, GError **error)
     swf_doubt_from_residual (&self->places, self->noises);
   if (!repeats && !learn (self))
     return FALSE;
-  make_plans (self);
   self->is_new_scene = self->age == 0;
+  make_plans (self);
   if (self->is_new_scene)
     self->repeats = 0;
   self->age = self->age == G_MAXINT - 1 ? G_MAXINT / 2 : self->age + !repeats;
+  return self->passes->update (self);
+}
+
+gboolean
+swf_denoiser_replan (SwfDenoiser *self)
+{
+  make_plans (self);
   return self->passes->update (self);
 }
 

@@ -11,6 +11,19 @@
 #include "effects/denoise/survey.h"
 #include "effects/effect.h"
 
+/* The options that its effects share. */
+#define SWF_STRENGTH_OPTION(description) \
+  SWF_REAL_OPTION (strength, "strength", description, 0, 4, 1)
+#define SWF_CHROMA_STRENGTH_OPTION \
+  SWF_REAL_OPTION (chroma_strength, "chroma-strength", \
+      "Multiplies the strength for color (0 = leave color alone)", 0, 4, 1)
+#define SWF_MOTION_OPTION \
+  SWF_BOOLEAN_OPTION ( \
+      motion, "motion", "Follow motion; faster without, but moving things keep more noise", TRUE)
+#define SWF_NOISE_LEVEL_MEASUREMENT \
+  SWF_MEASUREMENT (noise_level, "noise-level", \
+      "Standard deviation of the noise in the last frame's luma, in 8-bit levels", 255)
+
 typedef struct _SwfDenoiser SwfDenoiser;
 
 /* Some rows of the result, in every channel. A vector can be read and written beyond each. */
@@ -96,6 +109,8 @@ struct _SwfDenoiser {
 /* Takes a frame into the estimate. Reads the settings sigma, strength, chroma_strength, temporal,
  * motion and fixed_pattern, and stores noise_level. */
 gboolean swf_denoiser_estimate (SwfDenoiser *self, const SwfTask *task, GError **error);
+/* After the first frame of a scene, takes it in again for another gain. */
+gboolean swf_denoiser_replan (SwfDenoiser *self);
 /* Then writes that task's output. Reads the setting dither. `finish` may be NULL. */
 gboolean swf_denoiser_write (SwfDenoiser *self, const SwfFinish *finish);
 /* Whether a channel of the output is that of the input, unless it is finished. */

@@ -40,6 +40,12 @@ static const float least_shares[2] = { 0.8f, 0.3f };
  * of the middle band's around edges. */
 static const float least_middle_share = 0.5f;
 
+/* A lifted picture shows the steps of its own rounding: white, of 1/12, in luma. In colour, codecs
+ * round whole blocks, so it is as large at each scale up to theirs. See SwfNoise for the units. */
+static const float rounding_variances[2][SWF_N_SCALES] = {
+  { 0.083f, 0.083f, 0.083f, 0.083f, 0.083f }, { 0.083f, 0.33f, 1.3f, 1.3f, 1.3f }
+};
+
 /* See SwfPlan. Luma has the better view of where the picture is busy. */
 static const float own_reliefs[2] = { 1.0f, 0.75f };
 static const float luma_relief = 2.0f;
@@ -120,10 +126,29 @@ plan_space (const SwfNoise *noise, int s, float processed, SwfPlanRequest reques
   return plan;
 }
 
-SwfPlan
-swf_plan_make (const SwfNoise *noise, SwfPlanRequest request)
+/* It counts as the gain makes it visible. */
+static float
+rounding_variance (int s, SwfPlanRequest request)
 {
-  const float *finest = noise->spectra[0].of;
+  float shown = 1 - 1 / request.gain;
+
+  return shown * shown * rounding_variances[request.is_color][s];
+}
+
+static SwfNoise
+add_rounding (SwfNoise noise, SwfPlanRequest request)
+{
+  for (int s = 0; s < SWF_N_SCALES; s++)
+    for (int f = 0; f < SWF_N_FREQUENCIES; f++)
+      noise.spectra[s].of[f] += rounding_variance (s, request);
+  return noise;
+}
+
+SwfPlan
+swf_plan_make (const SwfNoise *measured, SwfPlanRequest request)
+{
+  const SwfNoise with_rounding = add_rounding (*measured, request), *noise = &with_rounding;
+  const float *finest = measured->spectra[0].of;
   float deviation = sqrtf (swf_noise_variance (noise)) * request.strength * request.gain;
   float processed =
       swf_log_ramp (finest[SWF_LOW] / (finest[SWF_HIGH] + 1e-9f), processed_from, processed_to);
@@ -137,6 +162,8 @@ swf_plan_make (const SwfNoise *noise, SwfPlanRequest request)
   for (int s = 0; s < SWF_N_SCALES; s++) {
     plan.temporal[s] = plan_time (noise, s, request);
     plan.windows[s] = plan_space (noise, s, processed, request);
+    plan.windows[s].rounding =
+        rounding_variance (s, request) / (noise->spectra[s].of[SWF_MIDDLE] + 1e-9f);
   }
   return plan;
 }

@@ -94,6 +94,7 @@ typedef struct {
   /* Faint noise would overflow the certainty, so sizes then count in units 2^this times as large.
    */
   int coarseness;
+  float rounding; /* the share of the variance that is the video's own steps, and always left */
 } SwfWindowPlan;
 
 typedef struct {

@@ -16,6 +16,8 @@ static const float band_misfit = 0.6f;
 static const float outlier_misfit = 16.0f;
 /* In 8-bit levels. A mean closer to black says nothing of a gain. */
 static const float least_signal = 10.0f;
+/* In 8-bit levels, in either range. */
+static const float white = 235.0f;
 /* A larger gain in one frame is another scene. */
 static const float max_gain = 0.5f;
 
@@ -61,7 +63,8 @@ interpolate (const SwfPlane *plane, float x, float y)
 
 /* Reads every `step`th row of spots, and returns how many spots that is. */
 static int
-read_spots (SwfScene *scene, const SwfPyramid *pyramid, const SwfMotion *motion, int step)
+read_spots (
+    SwfScene *scene, const SwfPyramid *pyramid, float black, const SwfMotion *motion, int step)
 {
   int s = SWF_SPOT_SCALE - pyramid->y_subsampling, x_shift = s + pyramid->x_subsampling;
   const SwfScale *scale = &pyramid->scales[s];
@@ -83,16 +86,11 @@ read_spots (SwfScene *scene, const SwfPyramid *pyramid, const SwfMotion *motion,
       spot->now = input[x] * (1.0f / SWF_PLANE_LEVEL);
       spot->before = interpolate (&scale->estimate, x + v.x * x_unit, y + v.y * y_unit) *
           (1.0f / SWF_PLANE_LEVEL);
+      spot->is_dead =
+          spot->now == spot->before && (fabsf (spot->now - black) < 1 || spot->now >= white);
     }
   }
   return (int) (spot - scene->spots);
-}
-
-/* Bars and clipped parts are the same in any light and in any scene. */
-static inline gboolean
-is_dead (SwfSpot spot)
-{
-  return fabsf (spot.now - spot.before) < 0.25f / SWF_PLANE_LEVEL;
 }
 
 /* Falls from 1 as the square of a misfit passes `tolerance` (Geman and McClure). */
@@ -101,7 +99,7 @@ weigh (SwfSpot spot, float misfit, float tolerance)
 {
   float near = tolerance / (tolerance + misfit * misfit);
 
-  return is_dead (spot) ? 0 : near * near;
+  return spot.is_dead ? 0 : near * near;
 }
 
 static float
@@ -188,7 +186,7 @@ total_misfit (const SwfSpot *spots, int n, SwfLight light, float variance)
   for (int i = 0; i < n; i++) {
     float misfit = fabsf (misfit_of (spots[i], light));
 
-    total += is_dead (spots[i]) ? 0 : MIN (MAX (misfit, sqrtf (variance)), outlier_misfit);
+    total += spots[i].is_dead ? 0 : MIN (MAX (misfit, sqrtf (variance)), outlier_misfit);
   }
   return total;
 }
@@ -233,7 +231,7 @@ changed_share (const SwfScene *scene, SwfLight light, float variance)
   int n = scene->rows * scene->columns, step = n / SPOTS_PER_FIT | 1, changed = 0;
 
   for (int i = 0; i < n; i += step)
-    if (!is_dead (scene->spots[i])) {
+    if (!scene->spots[i].is_dead) {
       count++;
       sum += scene->spots[i].now;
       squares += scene->spots[i].now * scene->spots[i].now;
@@ -282,10 +280,11 @@ swf_scene_compare (SwfScene *scene, const SwfPyramid *pyramids, const SwfNoise *
   SwfLight light = { 0, 0 };
 
   for (int c = n_channels - 1; c >= 0; c--) {
-    int n = read_spots (scene, &pyramids[c], motion, c > 0 ? sparse : 1);
+    float black = scene->blacks[c] / SWF_PLANE_LEVEL;
+    int n = read_spots (scene, &pyramids[c], black, motion, c > 0 ? sparse : 1);
 
     variance = spot_variance (&pyramids[c], &noises[c]);
-    light = fit_light (scene->spots, n, scene->blacks[c] / SWF_PLANE_LEVEL, variance);
+    light = fit_light (scene->spots, n, black, variance);
     scene->lights[c] = (SwfLight){ light.gain, light.offset * SWF_PLANE_LEVEL };
   }
   /* A few rows tell whether all are worth fitting. */

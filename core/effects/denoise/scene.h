@@ -28,6 +28,7 @@ swf_light_inverse (SwfLight light)
 /* The mean of a spot, in 8-bit levels. */
 typedef struct {
   float now, before;
+  gboolean is_dead; /* a bar or a clipped part, which is the same in any light and any scene */
 } SwfSpot;
 
 typedef struct {

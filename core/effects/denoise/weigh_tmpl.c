@@ -186,13 +186,14 @@ find_certainties (Row row, const float *textures, const gint16 *doubts, gboolean
   gint16 *halves = swf_scratch_row (&row.scratch, row.n);
   gint16 *certainties = swf_plane_row (&scale->certainty, row.t);
   float lasting = row.plan->lasting, certainty = row.plan->windows[row.s].certainty;
+  float least_left = row.plan->windows[row.s].rounding + 1.0f / SWF_PLANE_ONE;
   float own_relief = row.plan->own_relief, luma_relief = row.plan->luma_relief;
 
   for (int x = 0; x < row.n; x += V_LANES32) {
     VF32 variance = load_share (variances + x), texture = v_load_f32 (textures + x);
     VF32 settled = (1 - variance) * (1 - load_share (doubts + x));
-    VF32 left = variance * (1 - SWF_SETTLED_RELIEF * settled) + lasting * (1 - settled) +
-        1.0f / SWF_PLANE_ONE;
+    VF32 left =
+        variance * (1 - SWF_SETTLED_RELIEF * settled) + lasting * (1 - settled) + least_left;
     VF32 busyness = texture / (texture + variance + 1.0f / SWF_PLANE_ONE);
     VF32 relief = 1 + own_relief * busyness;
 

@@ -26,23 +26,6 @@
 /* However dark the rest is, a change to less than this share of the frame is no cut. */
 #define LEAST_CUT_SHARE 0.125
 
-/* The middle of cell i, when `size` is cut into n. */
-static int
-spot_position (int i, int n, int size)
-{
-  return (2 * i + 1) * size / (2 * n);
-}
-
-/* Shares a weight between the two nearest bins. `position` is less than the last bin's. */
-static void
-add_to_histogram (float *histogram, float position, float weight)
-{
-  int bin = (int) position;
-
-  histogram[bin] += weight * (bin + 1 - position);
-  histogram[bin + 1] += weight * (position - bin);
-}
-
 static void
 make_histogram (SwfReading *reading)
 {
@@ -54,7 +37,7 @@ make_histogram (SwfReading *reading)
     float weight =
         CLAMP (level - BLACK_LEVEL, 0, SWF_TONE_LEVELS_PER_STOP) / (float) SWF_TONE_LEVELS_PER_STOP;
 
-    add_to_histogram (
+    swf_histogram_add (
         histogram, level * (float) SWF_BINS_PER_STOP / SWF_TONE_LEVELS_PER_STOP, weight);
     lit += weight;
   }
@@ -74,11 +57,11 @@ swf_meter_read (SwfReading *reading, const SwfChannel *base)
   int columns[SWF_METER_COLUMNS];
 
   for (int i = 0; i < n_columns; i++)
-    columns[i] = spot_position (i, n_columns, base->width);
+    columns[i] = swf_spot_position (i, n_columns, base->width);
   reading->n_spots = 0;
   for (int j = 0; j < n_rows; j++) {
     const guint16 *row =
-        (guint16 *) swf_channel_row (base, spot_position (j, n_rows, base->height));
+        (guint16 *) swf_channel_row (base, swf_spot_position (j, n_rows, base->height));
 
     for (int i = 0; i < n_columns; i++)
       reading->levels[reading->n_spots++] = row[columns[i]];
@@ -145,12 +128,12 @@ swf_meter_exposure (const SwfImage *radiance)
       float light = 0, sample;
 
       for (int c = 0; c < radiance->n_channels; c++) {
-        swf_read_f32 (&radiance->channels[c], spot_position (i, n_columns, radiance->width),
-            spot_position (j, n_rows, radiance->height), 1, &sample);
+        swf_read_f32 (&radiance->channels[c], swf_spot_position (i, n_columns, radiance->width),
+            swf_spot_position (j, n_rows, radiance->height), 1, &sample);
         light += sample > 0 ? sample / radiance->n_channels : 0;
       }
       if (light > 0 && isfinite (light)) {
-        add_to_histogram (
+        swf_histogram_add (
             histogram, fminf (fmaxf (log2f (light), -MOST_STOPS), MOST_STOPS) + MOST_STOPS, 1);
         lit = TRUE;
       }

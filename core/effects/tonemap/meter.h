@@ -20,6 +20,23 @@ typedef struct {
   float coverage; /* the share of the frame that the histogram stands for */
 } SwfReading;
 
+/* The middle of cell i, when `size` is cut into n. */
+static inline int
+swf_spot_position (int i, int n, int size)
+{
+  return (2 * i + 1) * size / (2 * n);
+}
+
+/* Shares a weight between the two nearest bins. `position` is less than the last bin's. */
+static inline void
+swf_histogram_add (float *histogram, float position, float weight)
+{
+  int bin = (int) position;
+
+  histogram[bin] += weight * (bin + 1 - position);
+  histogram[bin + 1] += weight * (position - bin);
+}
+
 /* `base` is a plane of SWF_TONE_DEPTH. */
 void swf_meter_read (SwfReading *reading, const SwfChannel *base);
 /* The light of the brightest spot. */

@@ -5,24 +5,12 @@
 #pragma once
 
 #include "effects/tonemap/hue.h"
+#include "effects/tonemap/rolloff.h"
 
 /* A colour that loses more than this share of its light to the shoulder begins to pale. */
 #define BLEACH_FROM 0.1f
 /* How far the most compressed colours move toward white, which keeps lamps looking bright. */
 #define MOST_BLEACH 0.62f
-
-/* What to multiply `light` by, so that it follows a hyperbola from the knee to white at `peak`, and
- * stays white beyond. Up to white, with a peak of white or less, that is 1. */
-V_INLINE VF32
-shoulder (VF32 light, VF32 peak)
-{
-  const float knee = SWF_TONE_KNEE;
-  VF32 high = v_max_f32 (light, v_splat_f32 (knee));
-  VF32 top = v_max_f32 (v_max_f32 (peak, v_splat_f32 (1)), high);
-  VF32 over = high - knee, room = (top - knee) * (1 - knee), divisor = room + (top - 1) * over;
-
-  return (divisor * knee + over * room) / (divisor * high);
-}
 
 /* Multiplies run->light by run->gain, within the range of the output. `peak` is the most light of
  * the input. The brightest channel decides for all three, so hue stays. */

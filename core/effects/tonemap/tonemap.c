@@ -1,14 +1,11 @@
 /* "tonemap" filters log luminance into a base, and multiplies each pixel's light by a gain that
  * depends on the base alone. The base is compressed, and detail and colour ratios are kept. */
-#include "effects/effect.h"
+#include "effects/tonemap/adaptation.h"
 #include "effects/tonemap/curve.h"
 #include "effects/tonemap/pixels.h"
-#include "kernels/pass.h"
 
 #include <math.h>
 
-/* For frames that do not say how long ago the last one was. */
-#define USUAL_DURATION (1.0 / 30)
 /* From this radius on, a window holds enough samples of a half-size plane. */
 #define SHRINK_RADIUS 8
 /* A base that outshines the stated peak by more than this is no coding error: the peak is wrong. */
@@ -53,24 +50,14 @@ static gboolean
 filter_levels (const SwfTask *task, const SwfToneJob *job, GError **error)
 {
   const SwfSettings *settings = task->settings;
-  /* The options are in decades, and the kernels take the whole range of the plane as 1. */
-  double decade = SWF_TONE_LEVELS_PER_STOP / G_LOG_2_BASE_10 / swf_channel_max (&job->levels);
   SwfPass pass = { .kernel = settings->kernel,
     .window = settings->window,
     .radius = swf_subsample (settings->radius, job->shrink),
     .sigma_space = ldexp (settings->radius, -job->shrink),
-    .sigma_range = settings->sigma_range * decade,
-    .epsilon = settings->epsilon * decade * decade };
-  SwfImage levels = { .width = job->levels.width,
-    .height = job->levels.height,
-    .model = SWF_MODEL_GRAY,
-    .n_channels = 1,
-    .channels = { job->levels },
-    .picture = job->in->picture };
-  SwfImage base = levels;
+    .sigma_range = settings->sigma_range,
+    .epsilon = settings->epsilon };
 
-  base.channels[0] = job->base;
-  return swf_pass_run (&pass, task->team, &levels, &base, error);
+  return swf_tone_filter_levels (pass, task, &job->levels, &job->base, error);
 }
 
 /* Writes the base and the newest reading. */
@@ -83,18 +70,6 @@ measure (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **erro
     return FALSE;
   swf_meter_read (&mapper->readings[mapper->newest], &job->base);
   return TRUE;
-}
-
-/* How much of the way to its own brightness this frame goes, unless it follows a cut. */
-static double
-share_to_adapt (const ToneMapper *mapper, const SwfTask *task)
-{
-  const SwfSettings *settings = task->settings;
-  double duration = task->in->picture->duration;
-
-  if (!mapper->has_history || settings->adaptation_time == 0)
-    return 1;
-  return -expm1 (-(duration > 0 ? duration : USUAL_DURATION) / settings->adaptation_time);
 }
 
 /* The stated peak holds until the picture exceeds it. The format's then takes over gradually. */
@@ -112,7 +87,7 @@ adapt_peak (ToneMapper *mapper, const SwfReading *reading, double share)
 static gboolean
 adapt (ToneMapper *mapper, const SwfTask *task, SwfToneJob *job, GError **error)
 {
-  double share = share_to_adapt (mapper, task);
+  double share = mapper->has_history ? swf_share_to_adapt (task) : 1;
   double exposure = mapper->color.is_radiance ? swf_meter_exposure (task->in) : 0;
   const SwfReading *before = &mapper->readings[mapper->newest];
   const SwfReading *now = &mapper->readings[mapper->newest ^= 1];
@@ -198,11 +173,7 @@ const SwfEffect swf_tonemap_effect = {
           2, 100000, 25),
       SWF_REAL_OPTION (saturation, "saturation",
           "Strength of color: 0 is gray, and 1 keeps the ratios of red, green and blue", 0, 2, 1),
-      SWF_REAL_OPTION (adaptation_time, "adaptation-time",
-          "Time constant with which brightness follows the scene, in seconds (0 = each frame "
-          "alone)",
-          0, 3600, 1),
-      SWF_THREADS_OPTION, SWF_DITHER_OPTION, SWF_END_OF_OPTIONS },
+      SWF_ADAPTATION_TIME_OPTION (1), SWF_THREADS_OPTION, SWF_DITHER_OPTION, SWF_END_OF_OPTIONS },
   .converts = TRUE,
   .state_size = sizeof (ToneMapper),
   .process = process,

@@ -26,7 +26,7 @@ static const float whole_tolerance = 0.08f;
 
 /* The same in noise variances, for a picture with little to go by. Noise alone explains six, or
  * four times that where small blocks overlap. */
-static const float whole_significance = 60.0f;
+static const float whole_significance = 150.0f;
 
 /* The plainest quarter of the blocks show interference if their slopes lie along one line this
  * well, from 0 to 1, and their mean square is below this, in 8-bit levels a pixel. */

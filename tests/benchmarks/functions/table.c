@@ -124,6 +124,8 @@ const Function functions[] = {
   { "effect: denoise, I420, motion=false", process, "I420", "denoise", "motion=false" },
   { "effect: denoise, YUY2", process, "YUY2", "denoise", "" },
   { "effect: denoise, BGRA", process, "BGRA", "denoise", "" },
+  { "effect: denoise, I420, temporal=false", process, "I420", "denoise", "temporal=false" },
+  { "effect: lowlight, I420", process, "I420", "lowlight", "brightness=0.8" },
   { "effect: detexture, I420", process, "I420", "detexture", "" },
   { "effect: tonemap, PQ to I420", process, "I420_10LE", "tonemap", "" },
   { NULL },

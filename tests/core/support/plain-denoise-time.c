@@ -41,7 +41,8 @@ tile_energy (const SwfPlane *plane, const SwfPlane *other, int x, int y, gboolea
     double total = 0;
 
     for (int k = 0; k < 4; k++) {
-      int i = 4 * x + cell % 2 * 2 + k % 2, j = 4 * y + cell / 2 * 2 + k / 2;
+      int i = 4 * x + cell % 2 * 2 + k % 2,
+          j = MIN (4 * y + cell / 2 * 2 + k / 2, plane->height - 1);
       double value = swf_plane_sample (plane, i, j) - (other ? swf_plane_sample (other, i, j) : 0);
 
       total += value;
@@ -165,8 +166,8 @@ weigh (Tile tile)
   double variance = plan->restart ? 1 : find_gains (tile, factor, doubt, texture);
 
   double settled = (1 - variance) * (1 - doubt);
-  double left =
-      variance * (1 - SWF_SETTLED_RELIEF * settled) + plan->lasting * (1 - settled) + tiny;
+  double left = variance * (1 - SWF_SETTLED_RELIEF * settled) + plan->lasting * (1 - settled) +
+      plan->windows[tile.s].rounding + tiny;
   double busyness = texture / (texture + variance + tiny), relief = 1 + plan->own_relief * busyness;
 
   plain_put_clipped (&scale->variance, tile.x, tile.y, variance * SWF_PLANE_ONE);

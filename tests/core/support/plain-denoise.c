@@ -158,9 +158,9 @@ find_repeats (SwfDenoiser *self)
             (float) swf_map_sample (brightness, x, y) / SWF_PLANE_LEVEL);
 
     for (int j = 4 * y; j < 4 * y + 4; j++)
-      for (int i = 4 * x; i < 4 * x + 4; i++)
-        energy +=
-            pow (swf_plane_sample (input, i, j) - swf_plane_sample (&self->last_input, i, j), 2);
+      for (int i = 4 * x, row = MIN (j, input->height - 1); i < 4 * x + 4; i++)
+        energy += pow (
+            swf_plane_sample (input, i, row) - swf_plane_sample (&self->last_input, i, row), 2);
     plain_put_clipped (&novelties[SWF_REPEAT_SCALE], x, y,
         SWF_PLANE_ONE * (energy / expected - SWF_REPEAT_BELOW) /
             (SWF_NEW_ABOVE - SWF_REPEAT_BELOW));
