@@ -324,7 +324,7 @@ nothing_drifts_or_sticks_in_thousands_of_frames (void)
     /* Windows soften either step a little, right beside it. */
     gboolean is_at_step = x == 15 || x == 16 || (y >= 14 && y < 18);
 
-    g_assert_cmpfloat (fabs (errors[y][x]), <, is_at_step ? 2.5 : 1.5);
+    g_assert_cmpfloat (fabs (errors[y][x]), <, is_at_step ? 2 : 1.5);
     overall += errors[y][x] / (SIZE * SIZE);
   }
   g_assert_cmpfloat (fabs (overall), <, 0.1);

@@ -16,6 +16,8 @@ static const float drawn_quiet_share = 0.03f;
  */
 static const float bold_energy = 200.0f;
 static const float stripe_coherence = 0.8f;
+/* So are steps of any size that leave this little room for noise. */
+static const float perfect_coherence = 0.99f;
 /* Snow, which is spread evenly over all levels, has two thirds of this. More is a pattern. */
 static const float max_energy = 16400.0f;
 
@@ -46,7 +48,8 @@ swf_patch_is_flat (const SwfNoisePatch *patch)
 static gboolean
 is_pattern (const SwfNoisePatch *patch)
 {
-  return patch->step_energy > (patch->coherence > stripe_coherence ? bold_energy : max_energy);
+  return patch->coherence > perfect_coherence ||
+      patch->step_energy > (patch->coherence > stripe_coherence ? bold_energy : max_energy);
 }
 
 gboolean

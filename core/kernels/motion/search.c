@@ -32,8 +32,9 @@ static const float neighbor_reach = 0.2f;
 /* A block takes a field's vector unless its own explains this many noise variances more, or lies
  * further off than the root of this, in pixels. */
 static const float camera_threshold = 25.0f, camera_reach = 1.0f;
-/* The least that the first becomes. A camera that stands still is known exactly. */
-static const float least_threshold = 4.0f, least_still_threshold = 12.0f;
+/* The least that the first becomes where the camera is in doubt. One that stands still is not: a
+ * chance fraction there would make a still edge ring. */
+static const float least_threshold = 4.0f;
 static const float object_threshold = 20.0f, object_reach = 8.0f;
 /* What moves apart from the camera is rigid if this share of it moves as one. */
 static const float min_object_support = 0.5f;
@@ -293,9 +294,8 @@ finish_band (gpointer data, SwfBand band, gpointer scratch)
   const SwfMotion *motion = search->motion;
   SwfBand rows = block_rows (motion, band);
   gboolean is_still = search->camera.at_center.x == 0 && search->camera.at_center.y == 0;
-  float for_camera = MAX (camera_threshold * camera_trust (search),
-                         is_still ? least_still_threshold : least_threshold) *
-      search->variance;
+  float trust = is_still ? 1 : camera_trust (search);
+  float for_camera = MAX (camera_threshold * trust, least_threshold) * search->variance;
   float for_object =
       search->object.support >= min_object_support ? object_threshold * search->variance : 0;
 
