@@ -57,7 +57,11 @@ GST_END_TEST
 static const char *
 find_strength (GstElement *element)
 {
-  return g_object_class_find_property (G_OBJECT_GET_CLASS (element), "radius") ? "radius" : "sigma";
+  GObjectClass *klass = G_OBJECT_GET_CLASS (element);
+
+  if (g_object_class_find_property (klass, "radius"))
+    return "radius";
+  return g_object_class_find_property (klass, "sigma") ? "sigma" : "strength";
 }
 
 GST_START_TEST (a_controller_sets_the_properties_of_its_frame)
