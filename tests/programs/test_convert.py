@@ -130,6 +130,12 @@ class Video(ConvertTest):
         self.assertEqual(run.stderr, "swf-convert: left out the sound: .y4m cannot hold it\n")
         self.assertEqual((self.folder / "out.y4m").read_bytes().count(b"FRAME\n"), 30)
 
+    def test_the_encoder_gives_up_the_last_frames_of_a_costly_picture(self):
+        self.make_film("in.mkv")
+        self.convert(*COPY, "in.mkv", "out.webm")
+        self.attempt(CONVERT, *COPY, "out.webm", "out.y4m")
+        self.assertEqual((self.folder / "out.y4m").read_bytes().count(b"FRAME\n"), 30)
+
     def test_quality_trades_size(self):
         self.write("in.y4m", y4m(noise(3)))
         sizes = [len(self.convert(*COPY, "--quality", q, "in.y4m", f"{q}.webm")) for q in ("0", "75", "100")]

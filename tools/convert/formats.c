@@ -12,7 +12,8 @@
 /* Without a VBV buffer, x264enc's default bitrate does not cap the quality. */
 #define X264 "pass=qual quantizer=$ vbv-buf-capacity=0 speed-preset=faster"
 #define X265 "log-level=none speed-preset=superfast option-string="
-#define VPX "min-quantizer=$ max-quantizer=$ target-bitrate=2000000000 "
+/* With a look-ahead, GStreamer 1.22's vp9enc can drop the last frames of a stream. */
+#define VPX "min-quantizer=$ max-quantizer=$ target-bitrate=2000000000 lag-in-frames=0 "
 
 static const Codec h264 = { "H.264", "x264enc", "video/x-h264", YUV_8, X264, 40, 17, 0 },
                    /* Few devices play this, so it comes after H.265. */
