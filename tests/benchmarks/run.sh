@@ -25,7 +25,7 @@ done
 
 need_packages "${build_packages[@]}" "${pipeline_packages[@]}" "${decoder_packages[@]}" \
   "${benchmark_packages[@]}" ffmpeg python3-gi gir1.2-gst-plugins-base-1.0 python3-opencv \
-  python3-scipy python3-skimage gstreamer1.0-plugins-ugly libpipewire-0.3-dev
+  python3-matplotlib python3-scipy python3-skimage gstreamer1.0-plugins-ugly libpipewire-0.3-dev
 
 # The video with the most pixels in a frame.
 largest_video() {
