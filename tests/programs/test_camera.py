@@ -84,6 +84,13 @@ class Camera(DesktopTest):
             self.expect("camera off")
         self.assertEqual(self.stop(camera), 0)
 
+    def test_by_default_a_dark_room_is_brightened(self):
+        dark_bars = "videotestsrc is-live=true pattern=smpte75 ! videobalance contrast=0.15 saturation=0.15"
+        self.plug_in(source=dark_bars)
+        self.start_camera()
+        viewer = Viewer(self)
+        self.wait_until(lambda: statistics.mean(viewer.next_luma(0)) > 70, "a bright picture")
+
     def test_it_lists_the_best_camera_first_and_never_itself(self):
         self.plug_in("infrared", "format=GRAY8,width=320,height=240", "videotestsrc is-live=true")
         self.plug_in()
