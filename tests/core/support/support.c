@@ -21,12 +21,13 @@ run_on_cpu (gconstpointer data)
 void
 test_add_for_each_cpu (const char *path, GTestFunc test)
 {
+  const char *only = g_getenv ("SWF_TEST_CPU");
   SwfCpu before = swf_cpu ();
 
   for (SwfCpu cpu = 0; cpu < SWF_N_CPUS; cpu++) {
     g_autofree char *name = g_strdup_printf ("%s/%s", path, swf_cpu_name (cpu));
 
-    if (swf_cpu_force (cpu)) {
+    if ((!only || g_str_equal (only, swf_cpu_name (cpu))) && swf_cpu_force (cpu)) {
       CpuTest *cpu_test = g_new (CpuTest, 1);
 
       *cpu_test = (CpuTest){ test, cpu };
