@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 project('swf', 'c',
   version: '1.1.0',
   license: 'LGPL-2.1-or-later',

@@ -3,6 +3,7 @@
 A *_tmpl.c file is checked in one of its builds, and spans_tmpl.c in all of them, which covers the
 header of each instruction set.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import concurrent.futures
 import json

@@ -1,4 +1,6 @@
-/* The public filter: options by name, checks on the caller's pictures, and fields. */
+/* The public filter: options by name, checks on the caller's pictures, and fields.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "engine/overlap.h"
 #include "regions.h"
 

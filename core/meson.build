@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 core_include = include_directories('.')
 
 core_sources = files(

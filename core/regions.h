@@ -2,7 +2,9 @@
  *
  * The effect runs on patches: crops that hold rectangles and all that their results depend on. A
  * patch is a stream of its own. It stays where it is for as long as it suits its rectangles, so
- * that a face that moves a little keeps its history. */
+ * that a face that moves a little keeps its history.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "stream.h"

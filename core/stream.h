@@ -1,4 +1,6 @@
-/* An effect's state for one run of progressive pictures, made anew when their format changes. */
+/* An effect's state for one run of progressive pictures, made anew when their format changes.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/effect.h"

@@ -1,4 +1,6 @@
-/* Denoises frames that the application makes itself, and takes them back. */
+/* Denoises frames that the application makes itself, and takes them back.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <gst/app/app.h>
 
 enum { WIDTH = 320, HEIGHT = 240, GREY = 120, N_FRAMES = 10 };

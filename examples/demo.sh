@@ -1,4 +1,5 @@
 #!/usr/bin/env bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Shows video before and after a filter, side by side. Installs and builds what it needs.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh

@@ -1,7 +1,8 @@
 /* Smooths a noisy step with libswf alone.
  *
  *   cc library.c $(pkg-config --cflags --libs swf)
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <swf.h>
 
 enum { WIDTH = 16, HEIGHT = 16 };

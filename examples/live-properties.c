@@ -1,4 +1,6 @@
-/* Changes a property while the pipeline plays. Usage: live-properties [SINK] */
+/* Changes a property while the pipeline plays. Usage: live-properties [SINK]
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <gst/gst.h>
 
 int

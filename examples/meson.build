@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 examples = [executable('library', 'library.c', dependencies: swf_dep)]
 subdir('exr')
 

@@ -3,6 +3,7 @@
 
 SOURCE is the start of a launch line; the default is a few seconds from the camera.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import sys
 

@@ -1,4 +1,6 @@
-/* Plays a file through swfdenoise. Usage: playbin FILE [SINK] */
+/* Plays a file through swfdenoise. Usage: playbin FILE [SINK]
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <gst/gst.h>
 
 int

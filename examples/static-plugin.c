@@ -1,4 +1,6 @@
-/* Carries the plugin inside the program, so that no file has to be installed beside it. */
+/* Carries the plugin inside the program, so that no file has to be installed beside it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <gst/gst.h>
 
 GST_PLUGIN_STATIC_DECLARE (swf);

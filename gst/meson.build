@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 gst_version = '>= 1.20'
 gst_deps = [
   dependency('gstreamer-1.0', version: gst_version),

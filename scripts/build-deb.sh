@@ -1,4 +1,5 @@
 #!/usr/bin/env bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Builds the four Debian packages of debian/, from a copy of the sources.
 # Usage: scripts/build-deb.sh [FOLDER], which is where they go; the default is the current one.
 set -euo pipefail

@@ -3,6 +3,7 @@
 
 Usage: meson devenv -C build scripts/property_tables.py
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import pathlib
 import re

@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Sourced by the project's scripts: installs packages and configures builds.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Each test-NAME.c is one program. What they share is in support/.
 core_support_sources = files(
   'core/support/camera.c',

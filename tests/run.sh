@@ -1,4 +1,5 @@
 #!/usr/bin/env bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Installs what the tests need, builds in build/ (or $BUILD_DIR), and runs the tests.
 # Usage: tests/run.sh [TEST...]
 set -euo pipefail

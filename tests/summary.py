@@ -1,4 +1,5 @@
 """Counts the test cases in Meson's log, and prints 'N passed, N failed'."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import json
 import re

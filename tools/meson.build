@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # The programs carry the plugin inside them, so they run from any prefix and from the build folder.
 tool_base = declare_dependency(
   compile_args: ['-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', '-DVERSION="@0@"'.format(meson.project_version())],

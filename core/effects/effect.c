@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/effect.h"
 
 extern const SwfEffect swf_smooth_effect, swf_enhance_effect, swf_denoise_effect,

@@ -1,4 +1,6 @@
-/* What an effect provides. Interlacing, regions and changes of format are dealt with above it. */
+/* What an effect provides. Interlacing, regions and changes of format are dealt with above it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/settings.h"

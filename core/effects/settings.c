@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/settings.h"
 
 const char *const swf_window_names[] = { "side", "centered", NULL };

@@ -1,4 +1,6 @@
-/* The options of all effects: where their values are kept, and how an effect declares its own. */
+/* The options of all effects: where their values are kept, and how an effect declares its own.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/kernel.h"

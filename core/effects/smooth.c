@@ -1,5 +1,7 @@
 /* "smooth" applies a kernel one or more times. "enhance" does the same, and raises what the
- * smoothing took away. */
+ * smoothing took away.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/effect.h"
 #include "engine/rows.h"
 #include "kernels/chroma/chroma.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "engine/image.h"
 
 /* 4:1:0 is the coarsest subsampling in use. */

@@ -1,4 +1,6 @@
-/* Pictures as the core sees them: progressive, and each channel with its own size. */
+/* Pictures as the core sees them: progressive, and each channel with its own size.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/memory.h"

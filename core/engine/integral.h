@@ -1,7 +1,9 @@
 /* Integral images, kept as a ring of their newest rows. For *_tmpl.c files.
  *
  * Entry (x, y) is the sum of all samples up to and including column x and row y, counted from any
- * origin. Sums wrap; a window's sum, being a difference, is exact as long as it fits the type. */
+ * origin. Sums wrap; a window's sum, being a difference, is exact as long as it fits the type.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/memory.h"

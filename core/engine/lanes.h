@@ -1,6 +1,8 @@
 /* Vector access to the samples of a channel, for *_tmpl.c files that cannot afford the extra pass
  * of rows.h. A pixel of 1, 2, 3, 4 or 8 bytes is loaded as one lane, and a sample is a bit field of
- * it. All pixels of a vector must lie inside the channel, for which swf_fits_lanes () holds. */
+ * it. All pixels of a vector must lie inside the channel, for which swf_fits_lanes () holds.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/image.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #define _DEFAULT_SOURCE /* for madvise */
 
 #include "engine/memory.h"

@@ -1,4 +1,6 @@
-/* Memory that may fail to be had, and that is reused from frame to frame. */
+/* Memory that may fail to be had, and that is reused from frame to frame.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "swf.h"

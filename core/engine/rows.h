@@ -1,7 +1,9 @@
 /* Moves runs of samples between a channel in any layout and plain arrays.
  *
  * Samples are in their channel's own levels, 0 to swf_channel_max (). Exactly n array elements are
- * read or written. Integer arrays need an integer channel, and 8-bit arrays an 8-bit one. */
+ * read or written. Integer arrays need an integer channel, and 8-bit arrays an 8-bit one.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/image.h"

@@ -1,4 +1,6 @@
-/* The vector half of rows.h. */
+/* The vector half of rows.h.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/image.h"

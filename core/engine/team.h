@@ -1,4 +1,6 @@
-/* Runs the bands of a frame on the calling thread and on the pool that all filters share. */
+/* Runs the bands of a frame on the calling thread and on the pool that all filters share.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/image.h"

@@ -1,4 +1,6 @@
-/* The last step of a kernel: rounding its result, or enhancing with it. For *_tmpl.c files. */
+/* The last step of a kernel: rounding its result, or enhancing with it. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/rows.h"

@@ -1,4 +1,6 @@
-/* Looks kernels up in their table. */
+/* Looks kernels up in their table.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/kernel.h"
 
 #define DECLARE(choice, functions, radii, margin) SWF_DECLARE_PER_CPU (SwfKernelFuncs, functions)

@@ -1,4 +1,6 @@
-/* What a kernel is given, and what it provides. */
+/* What a kernel is given, and what it provides.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/image.h"

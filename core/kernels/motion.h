@@ -1,4 +1,6 @@
-/* Block motion between two pictures, to a fraction of a pixel. */
+/* Block motion between two pictures, to a fraction of a pixel.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/team.h"

@@ -1,4 +1,6 @@
-/* Runs a kernel over a whole image: groups its channels into jobs, and its rows into bands. */
+/* Runs a kernel over a whole image: groups its channels into jobs, and its rows into bands.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/team.h"

@@ -1,4 +1,6 @@
-/* The vector layer for AVX2 with FMA. */
+/* The vector layer for AVX2 with FMA.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector-masks.h"

@@ -1,4 +1,6 @@
-/* The vector layer for AVX-512 as Ice Lake and Zen 4 have it: BW, DQ, VL, VBMI and VNNI. */
+/* The vector layer for AVX-512 as Ice Lake and Zen 4 have it: BW, DQ, VL, VBMI and VNNI.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <immintrin.h>

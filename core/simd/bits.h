@@ -1,4 +1,6 @@
-/* Working on the bits of floats. For *_tmpl.c files. */
+/* Working on the bits of floats. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector.h"

@@ -1,4 +1,6 @@
-/* Additions to the vector layer, for code that works on small blocks of a picture. */
+/* Additions to the vector layer, for code that works on small blocks of a picture.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector.h"

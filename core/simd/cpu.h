@@ -1,4 +1,6 @@
-/* Which instruction set runs, and how code finds the build of a table that was made for it. */
+/* Which instruction set runs, and how code finds the build of a table that was made for it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <glib.h>

@@ -1,4 +1,6 @@
-/* Words with a bit for each lane. For *_tmpl.c files. */
+/* Words with a bit for each lane. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector.h"

@@ -1,4 +1,6 @@
-/* Tables of 16-bit entries that stay in registers. For *_tmpl.c files. */
+/* Tables of 16-bit entries that stay in registers. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector.h"

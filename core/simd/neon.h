@@ -1,4 +1,6 @@
-/* The vector layer for 64-bit Arm. */
+/* The vector layer for 64-bit Arm.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector-masks.h"

@@ -1,4 +1,6 @@
-/* The vector layer in plain C. It is also the statement of what each function computes. */
+/* The vector layer in plain C. It is also the statement of what each function computes.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector-masks.h"

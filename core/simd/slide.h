@@ -1,4 +1,6 @@
-/* An addition to the vector layer, for code that reads a row at several small offsets. */
+/* An addition to the vector layer, for code that reads a row at several small offsets.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/vector.h"

@@ -1,5 +1,7 @@
 /* A curve as cubic pieces. AVX-512 keeps one in registers, which is several times as fast as
- * gathering from a table, and as exact as a table of many thousand entries. */
+ * gathering from a table, and as exact as a table of many thousand entries.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #define SWF_SPLINE_PIECES 32

@@ -1,5 +1,7 @@
 /* Every x86-64 processor has SSE2, so there it replaces those functions of portable.h that
- * compilers do not turn into vector code. */
+ * compilers do not turn into vector code.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <emmintrin.h>

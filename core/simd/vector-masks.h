@@ -1,4 +1,6 @@
-/* Comparisons for the instruction sets whose masks are vectors of all-ones and zero lanes. */
+/* Comparisons for the instruction sets whose masks are vectors of all-ones and zero lanes.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 typedef VI16 VMask16;

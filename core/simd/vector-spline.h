@@ -1,4 +1,6 @@
-/* Evaluates a SwfSpline in every lane; for *_tmpl.c files alone. */
+/* Evaluates a SwfSpline in every lane; for *_tmpl.c files alone.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/order.h"

@@ -4,7 +4,9 @@
  * or a scalar on the right, and a cast keeps the bits. The v_* functions add what operators cannot
  * say. portable.h states what each of them computes; the other sets give the same lanes.
  *
- * A comparison gives a VMask16 or a VMask32. Masks combine with & | ~, and are otherwise opaque. */
+ * A comparison gives a VMask16 or a VMask32. Masks combine with & | ~, and are otherwise opaque.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/cpu.h"

@@ -1,4 +1,6 @@
-/* What SSE4.1, AVX2 and AVX-512 spell alike. MM (name) is the intrinsic, VRaw its integer type. */
+/* What SSE4.1, AVX2 and AVX-512 spell alike. MM (name) is the intrinsic, VRaw its integer type.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #define V_BINARY(Type, name, Operand, intrinsic) \

@@ -1,4 +1,5 @@
 """The pictures of swfcolorize: a photograph made grey and colored again, and a weak edge."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import io
 import tempfile

@@ -2,6 +2,7 @@
 
 They need python3-skimage, gstreamer1.0-tools, ffmpeg and the plugin in build/gst.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import os
 import pathlib

@@ -1,4 +1,5 @@
 """The pictures of swfdenoise and swflowlight: hand-held shots of photographs, by a simulated camera."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import sys
 

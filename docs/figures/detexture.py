@@ -1,4 +1,5 @@
 """The pictures of swfdetexture."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import numpy as np
 from common import filtered, photograph, save_panels

@@ -1,4 +1,5 @@
 """The pictures of docs/kernels.md: each kernel with side windows, above the same with centred ones."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import numpy as np
 

@@ -1,4 +1,5 @@
 """The pictures of swfmutual, from a generated scene that is clothed in a photograph."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import tempfile
 

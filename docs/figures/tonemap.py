@@ -1,4 +1,5 @@
 """The pictures of swftonemap, from a scene that is put together from two photographs."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import tempfile
 

@@ -2,7 +2,9 @@
  *
  *   exr-to-png IN.exr OUT.png [OPTION=VALUE...]
  *
- * The options are swftonemap's properties, such as contrast=20 or kernel=bilateral. */
+ * The options are swftonemap's properties, such as contrast=20 or kernel=bilateral.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <swf.h>
 
 #include <ImfRgbaFile.h>

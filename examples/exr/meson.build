@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 openexr_dep = dependency('OpenEXR', required: false, include_type: 'system')
 png_dep = dependency('libpng', version: '>= 1.6', required: false, include_type: 'system')
 if not openexr_dep.found() or not png_dep.found() or not add_languages('cpp', required: false, native: false)

@@ -1,4 +1,6 @@
-/* Runs exr-to-png, whose path is the argument, on generated files. */
+/* Runs exr-to-png, whose path is the argument, on generated files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <ImfRgbaFile.h>
 #include <ImfStandardAttributes.h>
 #include <glib.h>

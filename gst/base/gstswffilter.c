@@ -1,6 +1,8 @@
 /* Passthrough is decided for each frame, and GstBaseTransform's own is never turned on. That would
  * let upstream negotiate with downstream, and what the two agree on (padding, crops, a pool) would
- * still hold for the frames that are on their way when a property changes. */
+ * still hold for the frames that are on their way when a property changes.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswffilter.h"
 
 #include "gstswfallocation.h"

@@ -1,4 +1,6 @@
-/* The base class of the elements with one input. */
+/* The base class of the elements with one input.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "gstswfformats.h"

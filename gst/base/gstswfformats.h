@@ -1,4 +1,6 @@
-/* The caps that the elements take. */
+/* The caps that the elements take.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <gst/video/video.h>

@@ -1,4 +1,6 @@
-/* Maps a buffer as a libswf picture. */
+/* Maps a buffer as a libswf picture.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "gstswfunpack.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswfoptions.h"
 
 /* The enum for "kernel" is GstSwfKernel. All elements share it. */

@@ -1,7 +1,9 @@
 /* An effect's options as GObject properties.
  *
  * An element keeps two filters. `settings` only holds what the application has set, under the
- * object lock. The one that processes frames copies it at the start of each. */
+ * object lock. The one that processes frames copies it at the start of each.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "swf.h"

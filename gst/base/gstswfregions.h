@@ -1,5 +1,7 @@
 /* The properties "region", "roi-type" and "meter-roi-type", and the rectangles that they select in
- * a buffer. */
+ * a buffer.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "swf.h"

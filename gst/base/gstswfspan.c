@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswfspan.h"
 
 /* A gap that is within either of these is short. QoS skips twice the time by which a frame was

@@ -1,4 +1,6 @@
-/* When a buffer or a gap is shown. */
+/* When a buffer or a gap is shown.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <gst/video/video.h>

@@ -3,7 +3,8 @@
  *   gst-launch-1.0 swfcolorize name=c ! videoconvert ! autovideosink \
  *     filesrc location=grey.mp4 ! decodebin ! videoconvert ! c.sink \
  *     filesrc location=marks.png ! pngdec ! c.marks
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswfelements.h"
 #include "two-inputs/gstswfaggregator.h"
 

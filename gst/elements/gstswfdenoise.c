@@ -1,7 +1,8 @@
 /* swfdenoise: removes camera noise, with nothing to tune.
  *
  *   gst-launch-1.0 v4l2src ! swfdenoise ! videoconvert ! autovideosink
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstswffilter.h"
 #include "gstswfelements.h"
 

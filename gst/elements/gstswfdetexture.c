@@ -1,7 +1,8 @@
 /* swfdetexture: removes grass, cloth and grain, and keeps outlines.
  *
  *   gst-launch-1.0 v4l2src ! swfdetexture ! videoconvert ! autovideosink
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstswffilter.h"
 #include "gstswfelements.h"
 

@@ -1,4 +1,6 @@
-/* Each element registers alone, for applications that link the plugin statically. */
+/* Each element registers alone, for applications that link the plugin statically.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <gst/gst.h>

@@ -1,7 +1,8 @@
 /* swfenhance: raises detail without halos at edges.
  *
  *   gst-launch-1.0 videotestsrc ! swfenhance amount=2 ! videoconvert ! autovideosink
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstswffilter.h"
 #include "gstswfelements.h"
 

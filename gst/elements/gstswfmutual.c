@@ -2,7 +2,8 @@
  *
  *   gst-launch-1.0 swfmutual name=m ! videoconvert ! autovideosink \
  *       videotestsrc pattern=ball ! video/x-raw,format=GRAY16_LE ! m.sink videotestsrc ! m.guide
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswfelements.h"
 #include "two-inputs/gstswfaggregator.h"
 

@@ -1,7 +1,8 @@
 /* swfsmooth: smooths video and keeps its edges.
  *
  *   gst-launch-1.0 videotestsrc ! swfsmooth radius=7 ! videoconvert ! autovideosink
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstswffilter.h"
 #include "gstswfelements.h"
 

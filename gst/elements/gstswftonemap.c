@@ -1,7 +1,8 @@
 /* swftonemap: turns HDR video into SDR, and lifts the shadows of backlit SDR, without halos.
  *
  *   gst-launch-1.0 filesrc location=hdr.mov ! decodebin ! swftonemap ! videoconvert ! autovideosink
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstswffilter.h"
 #include "gstswfelements.h"
 #include "gstswftonemapcaps.h"

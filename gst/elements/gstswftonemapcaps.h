@@ -1,4 +1,6 @@
-/* What swftonemap makes of what: SDR stays as it is, and anything can become 8-bit BT.709. */
+/* What swftonemap makes of what: SDR stays as it is, and anything can become 8-bit BT.709.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "base/gstswfformats.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswftonemapcolor.h"
 
 /* By ITU-R BT.2408, the white of paper is 203 cd/m² of PQ's 10000, and 75% of HLG's signal. */

@@ -1,4 +1,6 @@
-/* The colour that caps state, as swftonemap reads it and hands it to libswf. */
+/* The colour that caps state, as swftonemap reads it and hands it to libswf.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "swf.h"

@@ -1,5 +1,7 @@
 /* GstAggregator queues the first input and runs the streaming thread. The second input is
- * gstswfpairing.c's. docs/two-inputs.md tells why this is not a GstVideoAggregator. */
+ * gstswfpairing.c's. docs/two-inputs.md tells why this is not a GstVideoAggregator.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswfaggregator.h"
 
 #include "base/gstswfallocation.h"

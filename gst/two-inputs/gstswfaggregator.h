@@ -1,4 +1,6 @@
-/* The base class of the elements with two inputs. The output follows the pad "sink". */
+/* The base class of the elements with two inputs. The output follows the pad "sink".
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "base/gstswfformats.h"

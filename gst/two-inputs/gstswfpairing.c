@@ -1,4 +1,6 @@
-/* Decides which picture a frame gets, and how long it waits for it. */
+/* Decides which picture a frame gets, and how long it waits for it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstswfpairingstate.h"
 
 /* The longest wait for a picture. It is what a file pipeline loses to an input that is silent. */

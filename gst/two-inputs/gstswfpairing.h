@@ -1,7 +1,9 @@
 /* The second input of an element: its queue, and which of its pictures goes with a frame.
  *
  * GstAggregator waits for every pad unless the pipeline is live, and flushes only when all pads do.
- * A second input may be unlinked, silent or unable to seek, so its data is queued here instead. */
+ * A second input may be unlinked, silent or unable to seek, so its data is queued here instead.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "base/gstswfspan.h"

@@ -1,4 +1,5 @@
 """What the benchmarks of swfcolorize share: footage, strokes, the element and its equations."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import pathlib
 import subprocess

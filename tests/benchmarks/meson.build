@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 add_languages('cpp', native: false)
 
 bench_deps = [

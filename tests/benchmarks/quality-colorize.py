@@ -4,6 +4,7 @@ Usage: quality-colorize.py FOLDER [leakage|exactness|footage|damage]
 
 FOLDER holds clips in colour. Each is made grey, and gets dashes of its own colour on its first frame.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import io
 import pathlib

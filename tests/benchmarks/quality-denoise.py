@@ -6,6 +6,7 @@ FOLDER holds clean clips. If it has the five standard ones, those are used; othe
 it. PART is a generated noise (5, 10, 20 or camera), "simulated" for the simulated camera, or "behavior"
 for the table that has no peers. The default is all. quality-real-noise.py has real cameras.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import dataclasses
 import itertools

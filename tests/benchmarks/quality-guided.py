@@ -1,4 +1,5 @@
 """The quality of swfdetexture, beside OpenCV's filters. It needs no clips."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 from typing import Iterator
 

@@ -5,6 +5,7 @@ Usage: quality-kernels.py FOLDER
 Takes the luma of the first frame of every video in FOLDER, and prints the mean over them. The settings
 are the paper's for smoothing.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import pathlib
 import subprocess

@@ -4,6 +4,7 @@ Usage: quality-tonemap.py FOLDER
 
 The scenes are generated ones, and every OpenEXR file in FOLDER.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import os
 import pathlib

@@ -1,4 +1,5 @@
 #!/usr/bin/env bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Installs the peers, builds, and prints the tables of docs/performance.md.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh

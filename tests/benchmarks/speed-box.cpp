@@ -1,4 +1,6 @@
-/* swfsmooth and swfenhance with the box kernel, beside cv::blur. */
+/* swfsmooth and swfenhance with the box kernel, beside cv::blur.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/opencv.h"
 
 static const char *const smooth = "swfsmooth kernel=box radius=7";

@@ -5,6 +5,7 @@ Usage: speed-colorize.py CLIP [PATTERN]
 Only rows whose label matches the regular expression PATTERN are measured. The direct solve of 640×480
 takes a minute or two and several GB, and runs once.
 """
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import ctypes
 import functools

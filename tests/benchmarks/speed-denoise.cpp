@@ -1,4 +1,6 @@
-/* swfdenoise beside FFmpeg's hqdn3d, and swflowlight beside swfdenoise. */
+/* swfdenoise beside FFmpeg's hqdn3d, and swflowlight beside swfdenoise.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/bench.h"
 
 #include <algorithm>

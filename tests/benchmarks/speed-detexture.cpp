@@ -1,4 +1,6 @@
-/* swfdetexture, beside OpenCV's rolling guidance filter and the time that a frame may take. */
+/* swfdetexture, beside OpenCV's rolling guidance filter and the time that a frame may take.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/opencv.h"
 
 #include <opencv2/ximgproc/edge_filter.hpp>

@@ -1,4 +1,6 @@
-/* The guided kernels, beside cv::blur and OpenCV's own guided filter. */
+/* The guided kernels, beside cv::blur and OpenCV's own guided filter.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/opencv.h"
 
 #include <opencv2/ximgproc/edge_filter.hpp>

@@ -1,4 +1,6 @@
-/* The gaussian, median and bilateral kernels, beside OpenCV's centred filters. */
+/* The gaussian, median and bilateral kernels, beside OpenCV's centred filters.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/opencv.h"
 
 #include <opencv2/imgproc.hpp>

@@ -1,4 +1,6 @@
-/* How the median kernel's cost grows with radius and depth. Its targets are in speed-kernels. */
+/* How the median kernel's cost grows with radius and depth. Its targets are in speed-kernels.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/opencv.h"
 
 #include <opencv2/imgproc.hpp>

@@ -1,4 +1,6 @@
-/* swfmutual at 640×480 under an RGB guide, beside three calls of OpenCV's guided filter. */
+/* swfmutual at 640×480 under an RGB guide, beside three calls of OpenCV's guided filter.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/opencv.h"
 
 #include "simd/cpu.h"

@@ -1,4 +1,6 @@
-/* swftonemap beside FFmpeg's zscale and tonemap. */
+/* swftonemap beside FFmpeg's zscale and tonemap.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/bench.h"
 #include "swf.h"
 

@@ -1,4 +1,6 @@
-/* swfcolorize as an element: which frame gets the marks, what comes out, and the warning. */
+/* swfcolorize as an element: which frame gets the marks, what comes out, and the warning.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 
 #define WIDTH 48

@@ -1,4 +1,6 @@
-/* swfdenoise among stock elements. The core's tests have the picture quality. */
+/* swfdenoise among stock elements. The core's tests have the picture quality.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/video.h"
 
 #include <math.h>

@@ -1,4 +1,6 @@
-/* Many elements at once, and more video than they can take. */
+/* Many elements at once, and more video than they can take.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 
 static int

@@ -1,4 +1,6 @@
-/* The presets that ship, and those that users save. */
+/* The presets that ship, and those that users save.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 
 static GstElement *

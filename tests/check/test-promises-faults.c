@@ -1,4 +1,6 @@
-/* What every element promises about bad buffers, memory and state changes. */
+/* What every element promises about bad buffers, memory and state changes.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 #include "support/usage.h"
 

@@ -1,4 +1,6 @@
-/* What every element promises about formats, layouts, sizes and fields. */
+/* What every element promises about formats, layouts, sizes and fields.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 
 #include <sys/mman.h>

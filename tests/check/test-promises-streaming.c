@@ -1,4 +1,6 @@
-/* What every element promises about timing, metas, properties and history. */
+/* What every element promises about timing, metas, properties and history.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 
 #include <gst/controller/gstdirectcontrolbinding.h>

@@ -1,4 +1,6 @@
-/* The properties "region" and "roi-type", on every element that has them. */
+/* The properties "region" and "roi-type", on every element that has them.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 
 static const char *const elements[] = { "swfsmooth", "swfenhance", "swfdenoise", "swfdetexture" };

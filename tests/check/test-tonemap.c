@@ -1,4 +1,6 @@
-/* swftonemap's caps, and the colour that it reads from them. */
+/* swftonemap's caps, and the colour that it reads from them.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/video.h"
 
 #include <math.h>

@@ -1,5 +1,7 @@
 /* How swfmutual pairs its inputs. All frames hold one picture and each guide a different one, so an
- * output tells which guide it had. */
+ * output tells which guide it had.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/promises.h"
 
 #include <gst/app/gstappsink.h>

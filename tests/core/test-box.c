@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/plain.h"
 
 /* Sums each column of the window, then the columns, so that wide pictures stay quick. */

@@ -1,4 +1,6 @@
-/* What the paper claims for side windows, over all six kernels. */
+/* What the paper claims for side windows, over all six kernels.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/settings.h"
 #include "support/support.h"
 

@@ -1,4 +1,6 @@
-/* The frames after the one that has marks. */
+/* The frames after the one that has marks.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/footage.h"
 #include "support/strokes.h"
 

@@ -1,4 +1,6 @@
-/* The frame that has marks. */
+/* The frame that has marks.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/colorize/solver.h"
 #include "support/footage.h"
 #include "support/plain-colorize.h"

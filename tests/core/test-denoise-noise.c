@@ -1,4 +1,6 @@
-/* How the denoiser measures noise. */
+/* How the denoiser measures noise.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/footage.h"
 #include "support/support.h"
 

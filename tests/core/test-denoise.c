@@ -1,4 +1,6 @@
-/* What the denoiser does to the picture. test-denoise-noise.c has what it measures. */
+/* What the denoiser does to the picture. test-denoise-noise.c has what it measures.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/footage.h"
 #include "support/support.h"
 

@@ -1,4 +1,6 @@
-/* The public interface: options, checks on pictures, iterations, fields and threads. */
+/* The public interface: options, checks on pictures, iterations, fields and threads.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/support.h"
 
 #include <math.h>

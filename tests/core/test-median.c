@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/median/network.h"
 #include "support/plain-cases.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/motion.h"
 #include "support/footage.h"
 #include "support/support.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/plain-guided.h"
 #include "support/shapes.h"
 

@@ -1,4 +1,6 @@
-/* Tone mapping pixel by pixel: layouts, curves, primaries, saturation and float radiance. */
+/* Tone mapping pixel by pixel: layouts, curves, primaries, saturation and float radiance.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/light.h"
 
 #include <math.h>

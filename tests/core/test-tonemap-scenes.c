@@ -1,4 +1,6 @@
-/* Tone mapping of whole scenes, still and over time. */
+/* Tone mapping of whole scenes, still and over time.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/light.h"
 
 #include <math.h>

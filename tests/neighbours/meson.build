@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # These need a desktop and many more packages. `meson test` leaves them out, and .ci/neighbours runs
 # them with the setup "desktop".
 add_test_setup('usual', exclude_suites: ['neighbours'], is_default: true)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # These run what a user runs. Debian's PyGObject belongs to the system's Python.
 python = find_program('/usr/bin/python3', 'python3')
 program_env = check_env + {'SWF_BUILD_DIR': meson.project_build_root(), 'PYTHONDONTWRITEBYTECODE': '1'}

@@ -1,4 +1,5 @@
 """What the tests of whole programs share. Meson sets SWF_BUILD_DIR and GStreamer's paths."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import os
 import pathlib

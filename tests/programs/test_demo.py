@@ -1,4 +1,5 @@
 """examples/demo.sh. Given a file it would install every decoder, so those cases run its program."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import os
 import re

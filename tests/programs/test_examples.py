@@ -1,4 +1,5 @@
 """Each example program does what its opening comment says."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import re
 import sys

@@ -1,4 +1,5 @@
 """What `meson install` leaves is whole, works by itself, and exports only the public symbols."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import re
 import shlex

@@ -1,4 +1,5 @@
 """The manual is true: its property tables, its links, and every launch line in it or in gst/."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import re
 import sys

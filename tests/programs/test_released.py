@@ -1,4 +1,5 @@
 """The plugin keeps each element, pad, format, property, choice and preset of the releases."""
+# SPDX-License-Identifier: LGPL-2.1-or-later
 
 import copy
 import json

@@ -1,5 +1,7 @@
 /* Stresses every element at once with seeded changes of properties, sizes, formats and states,
- * seeks and flushes. Usage: soak [SECONDS [SEED]] */
+ * seeks and flushes. Usage: soak [SECONDS [SEED]]
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "../check/support/promises.h"
 #include "../check/support/usage.h"
 

@@ -1,4 +1,6 @@
-/* Carries chroma from one frame to the next along the motion between them. */
+/* Carries chroma from one frame to the next along the motion between them.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/grid.h"

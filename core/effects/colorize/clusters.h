@@ -1,4 +1,6 @@
-/* Groups a few nodes into clusters whose members cannot differ for long. */
+/* Groups a few nodes into clusters whose members cannot differ for long.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/grid.h"

@@ -1,5 +1,7 @@
 /* Moves pictures of any format to and from the planes of a grid. There, Y runs from 0 to 255, and
- * Cb and Cr from -127.5 to 127.5, by the matrix of the output. */
+ * Cb and Cr from -127.5 to 127.5, by the matrix of the output.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/grid.h"

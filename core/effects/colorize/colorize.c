@@ -1,4 +1,6 @@
-/* "colorize" solves for the chroma of a frame that has marks, and carries it to the later ones. */
+/* "colorize" solves for the chroma of a frame that has marks, and carries it to the later ones.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/colorize/carry.h"
 #include "effects/colorize/color.h"
 #include "effects/colorize/marks.h"

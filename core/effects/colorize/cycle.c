@@ -1,4 +1,6 @@
-/* The multigrid cycle over the coarse levels. */
+/* The multigrid cycle over the coarse levels.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/colorize/dense.h"
 #include "effects/colorize/levels.h"
 

@@ -1,5 +1,7 @@
 /* Elimination from the last node to the first. A pivot is taken as the sum of the weights that are
- * left in its row, the marked node's among them, so nothing cancels in a nearly closed region. */
+ * left in its row, the marked node's among them, so nothing cancels in a nearly closed region.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/colorize/dense.h"
 
 #include <string.h>

@@ -1,4 +1,6 @@
-/* Solves the equations of a small level exactly. */
+/* Solves the equations of a small level exactly.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/level.h"

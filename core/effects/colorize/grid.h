@@ -1,4 +1,6 @@
-/* The planes that colorization works on, and the equations between their pixels. */
+/* The planes that colorization works on, and the equations between their pixels.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/row-jobs.h"

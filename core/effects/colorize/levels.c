@@ -1,4 +1,6 @@
-/* Builds each level from the one below. */
+/* Builds each level from the one below.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/colorize/levels.h"
 
 #include "effects/colorize/clusters.h"

@@ -5,7 +5,9 @@
  *
  * Read the weights as the odds of a random walk: a pixel's chroma is that of the marks at which
  * walks from it end. Side windows make walks drift and get caught, so a cluster's equation is not
- * the plain sum of its members'. Each counts by its mass, which is how often walks pass it. */
+ * the plain sum of its members'. Each counts by its mass, which is how often walks pass it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/grid.h"

@@ -1,4 +1,6 @@
-/* Finds the marks in a picture of strokes. */
+/* Finds the marks in a picture of strokes.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/grid.h"

@@ -1,6 +1,8 @@
 /* Multigrid cycles with Anderson acceleration: after each cycle, the last few are combined so that
  * the next changes as little as it can. Cycles stall while the masses are poor, and good masses
- * cost as much as the solution. So the two take turns, in rounds. */
+ * cost as much as the solution. So the two take turns, in rounds.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/colorize/solver.h"
 
 #include "effects/colorize/stencil.h"

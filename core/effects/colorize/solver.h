@@ -1,5 +1,6 @@
 /* Solves the grid's equations: each pixel that is not given is the weighted mean of its neighbours.
- */
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/levels.h"

@@ -1,4 +1,6 @@
-/* The vector half of the solver: what is done to every pixel of a row. */
+/* The vector half of the solver: what is done to every pixel of a row.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/colorize/grid.h"

@@ -1,6 +1,8 @@
 /* "detexture" removes texture and keeps outlines, by rolling guidance: a blur wipes out whatever is
  * small, and each iteration then filters the original with the last result as its guide, which
- * brings back the edges that the blur left a trace of. */
+ * brings back the edges that the blur left a trace of.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/detexture/fringe.h"
 #include "effects/detexture/specks.h"
 #include "effects/detexture/steady.h"

@@ -4,7 +4,9 @@
  * In the next guide that fringe would count as outline too, and widen with each iteration. It is
  * taken off by a bilateral filter that runs down the columns and then along the rows. Its sigma
  * follows the texture on the pixel's smoother side, so a clean step stays, however faint. R, G and
- * B share their weights, so that no colour crosses an outline; Cb and Cr are copied. */
+ * B share their weights, so that no colour crosses an outline; Cb and Cr are copied.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/guided/planes.h"

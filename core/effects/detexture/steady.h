@@ -2,7 +2,9 @@
  *
  * Rolling guidance decides whether a detail stays or goes, and a little noise tips that decision
  * from frame to frame. So the result is averaged over time wherever the input differs from its own
- * running average by no more than light noise. Anywhere else it is shown as it is. */
+ * running average by no more than light noise. Anywhere else it is shown as it is.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/guided/planes.h"

@@ -1,4 +1,6 @@
-/* Measurements of the samples of a picture. */
+/* Measurements of the samples of a picture.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/guided/planes.h"

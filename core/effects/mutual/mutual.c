@@ -1,5 +1,7 @@
 /* "mutual" keeps the structure that two aligned pictures share. A depth map goes to depth.c, and
- * any other picture straight to the paper's filter. */
+ * any other picture straight to the paper's filter.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/mutual/depth.h"
 #include "effects/mutual/levels.h"
 

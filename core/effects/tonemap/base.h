@@ -1,5 +1,7 @@
 /* From light to the plane of levels, and from the filtered plane to each pixel's gain. For
- * pixels_tmpl.c. */
+ * pixels_tmpl.c.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/tonemap/decode.h"

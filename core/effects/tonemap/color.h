@@ -1,4 +1,6 @@
-/* Works out, from the descriptions of two pictures, how samples become light and light samples. */
+/* Works out, from the descriptions of two pictures, how samples become light and light samples.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/tonemap/levels.h"

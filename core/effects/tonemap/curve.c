@@ -1,4 +1,6 @@
-/* Positions and lengths are in bins unless they are named stops. */
+/* Positions and lengths are in bins unless they are named stops.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/tonemap/curve.h"
 
 #include <math.h>

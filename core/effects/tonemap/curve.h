@@ -1,4 +1,6 @@
-/* The tone curve: how far each brightness of the base is raised or lowered. */
+/* The tone curve: how far each brightness of the base is raised or lowered.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/tonemap/meter.h"

@@ -1,4 +1,6 @@
-/* From the input's samples to light. For pixels_tmpl.c. */
+/* From the input's samples to light. For pixels_tmpl.c.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/tonemap/pixels.h"

@@ -2,7 +2,9 @@
  *
  * Light is linear, with white at 1. Its logarithm is counted in stops above black,
  *   log2 (1 + luminance / black),
- * which is 0 for no light at all, so that noise in the blacks makes no large differences. */
+ * which is 0 for no light at all, so that noise in the blacks makes no large differences.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "simd/spline.h"

@@ -1,4 +1,6 @@
-/* Reads the light of a frame at a grid of spots. */
+/* Reads the light of a frame at a grid of spots.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/tonemap/levels.h"

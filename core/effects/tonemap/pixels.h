@@ -1,4 +1,6 @@
-/* The two passes of tone mapping over every pixel. */
+/* The two passes of tone mapping over every pixel.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/tonemap/color.h"

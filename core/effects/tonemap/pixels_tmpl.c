@@ -1,4 +1,6 @@
-/* Each step is a short loop over one run of pixels, so that its curve stays in registers. */
+/* Each step is a short loop over one run of pixels, so that its curve stays in registers.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/tonemap/base.h"
 #include "effects/tonemap/shoulder.h"
 

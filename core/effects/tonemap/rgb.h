@@ -1,4 +1,6 @@
-/* Arithmetic on vectors of colours. For pixels_tmpl.c. */
+/* Arithmetic on vectors of colours. For pixels_tmpl.c.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "effects/tonemap/color.h"

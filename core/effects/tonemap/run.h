@@ -1,4 +1,6 @@
-/* A run of pixels as floats, and its way in from and out to any layout. For pixels_tmpl.c. */
+/* A run of pixels as floats, and its way in from and out to any layout. For pixels_tmpl.c.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/dither.h"

@@ -1,5 +1,7 @@
 /* "tonemap" filters log luminance into a base, and multiplies each pixel's light by a gain that
- * depends on the base alone. The base is compressed, and detail and colour ratios are kept. */
+ * depends on the base alone. The base is compressed, and detail and colour ratios are kept.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "effects/tonemap/adaptation.h"
 #include "effects/tonemap/curve.h"
 #include "effects/tonemap/pixels.h"

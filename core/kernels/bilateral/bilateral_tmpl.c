@@ -1,5 +1,7 @@
 /* The bilateral kernel: walks down strips of the picture, and sums each pixel's neighbours with
- * tabled or fixed-point weights where those are quick and precise, and with floats elsewhere. */
+ * tabled or fixed-point weights where those are quick and precise, and with floats elsewhere.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/bilateral/computed.h"
 #include "kernels/bilateral/fixed.h"
 #include "kernels/bilateral/tabled.h"

@@ -1,4 +1,6 @@
-/* Bilateral weights computed in float, for any depth and settings. For *_tmpl.c files. */
+/* Bilateral weights computed in float, for any depth and settings. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/bilateral/sums.h"

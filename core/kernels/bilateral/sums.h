@@ -1,5 +1,7 @@
 /* The parts in which the bilateral kernel sums a pixel's neighbours, and the windows that they
- * make. Each neighbour is weighed once. For *_tmpl.c files. */
+ * make. Each neighbour is weighed once. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/kernel.h"

@@ -1,5 +1,7 @@
 /* Bilateral weights for 8-bit samples, looked up as 15-bit integers: each 32-bit lane weighs two
- * neighbours at once. It pays only where a table fits in registers. For *_tmpl.c files. */
+ * neighbours at once. It pays only where a table fits in registers. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/bilateral/sums.h"

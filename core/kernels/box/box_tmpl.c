@@ -1,4 +1,6 @@
-/* The box kernel: walks down strips of the picture with a ring of integral rows. */
+/* The box kernel: walks down strips of the picture with a ring of integral rows.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/box/bytes.h"
 #include "kernels/common/strips.h"
 

@@ -1,7 +1,9 @@
 /* The box kernel's exact choice among its eight windows.
  *
  * Windows of one area compare by their excess. The winners of different areas then compare by cross
- * multiplication. A later window wins only if it is strictly closer. */
+ * multiplication. A later window wins only if it is strictly closer.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/box/windows.h"

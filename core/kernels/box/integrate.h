@@ -1,4 +1,6 @@
-/* Adds a row of the picture to one of the box kernel's integral images. */
+/* Adds a row of the picture to one of the box kernel's integral images.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/integral.h"

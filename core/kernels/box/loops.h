@@ -1,4 +1,6 @@
-/* The box kernel's loops over one row, for box_tmpl.c. */
+/* The box kernel's loops over one row, for box_tmpl.c.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/box/integrate.h"

@@ -1,4 +1,6 @@
-/* From the chosen window's excess to the box kernel's output. */
+/* From the chosen window's excess to the box kernel's output.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/box/choice.h"

@@ -1,7 +1,9 @@
 /* Window sums of the box kernel, from an integral image.
  *
  * A window of N samples is carried as its excess: its sum less N times the pixel. The excess is N
- * times the distance that decides the choice, and an integer, so the choice is exact. */
+ * times the distance that decides the choice, and an integer, so the choice is exact.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/kernel.h"

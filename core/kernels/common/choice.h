@@ -1,7 +1,9 @@
 /* Which of the eight windows is closest to the pixel. For *_tmpl.c files.
  *
  * A window's excess is its result less the pixel. A later window wins only if it is strictly
- * closer. */
+ * closer.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/kernel.h"

@@ -1,5 +1,7 @@
 /* The last step of the gaussian, bilateral and median kernels: from a row of results for each
- * window to a row of output. */
+ * window to a row of output.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/kernel.h"

@@ -1,4 +1,6 @@
-/* Walking down a picture in strips narrow enough for the cache. For *_tmpl.c files. */
+/* Walking down a picture in strips narrow enough for the cache. For *_tmpl.c files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/integral.h"

@@ -1,5 +1,7 @@
 /* The gaussian kernel, which is separable. Columns give three rows of means: of the upper half, the
- * lower half and the whole. The left and right halves of those give the eight windows. */
+ * lower half and the whole. The left and right halves of those give the eight windows.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/common/choice.h"
 #include "kernels/common/closest.h"
 #include "kernels/common/minmod.h"

@@ -8,7 +8,9 @@
  *   Σ w[i] (s[i] - s[0]) = Σ W[i] (s[i] - s[i - 1]), where W[i] = w[i] + w[i + 1] + ...
  *
  * That leaves a flat window exactly as it is, whatever the rounding, and a step is found once for
- * all the taps that use it. */
+ * all the taps that use it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/kernel.h"

@@ -2,7 +2,9 @@
  *
  * Moments come in four shapes, and each is measured once. Corners serve NW, NE, SW and SE, flat
  * halves U and D, and upright halves L and R. Lines are fitted for each window apart, because a
- * window takes its epsilon from the pixel that it belongs to. */
+ * window takes its epsilon from the pixel that it belongs to.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/guided/edges.h"

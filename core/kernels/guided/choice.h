@@ -1,4 +1,6 @@
-/* The result of each window at a pixel, and the choice between them. */
+/* The result of each window at a pixel, and the choice between them.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/common/choice.h"

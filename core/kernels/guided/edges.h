@@ -1,5 +1,7 @@
 /* The edge weight of the weighted guided filter (Li et al. 2015). With v the 3×3 variance of the
- * guide plus a floor, it is v times the picture's mean of 1/v, under a 5×5 Gaussian. */
+ * guide plus a floor, it is v times the picture's mean of 1/v, under a 5×5 Gaussian.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/guided/samples.h"

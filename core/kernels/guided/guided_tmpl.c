@@ -1,5 +1,7 @@
 /* The guided filter (He et al. 2010) and the weighted one (Li et al. 2015), in side windows and
- * centred. Their cost for each pixel does not grow with the radius. */
+ * centred. Their cost for each pixel does not grow with the radius.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/detail.h"
 #include "kernels/guided/runs.h"
 #include "kernels/guided/uniform.h"

@@ -1,7 +1,9 @@
 /* The line a I + b that fits the input to the guide in a window, and its mean over sliding windows.
  *
  * Lines are summed in fixed point. Such sums are exact, so they never drift, and they do not depend
- * on the row at which a band starts. */
+ * on the row at which a band starts.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/guided/moments.h"

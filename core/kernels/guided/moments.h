@@ -3,7 +3,9 @@
  * A variance taken as mean (I²) - mean (I)² in float loses all that a small epsilon needs. So the
  * guide's rounded mean m comes off first, in integers: sum (I p) - m sum (p) is exact even if both
  * terms wrapped. Where that difference can itself pass 32 bits, a second integral image, of the
- * products' high halves, tells how often it wrapped. */
+ * products' high halves, tells how often it wrapped.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/guided/samples.h"

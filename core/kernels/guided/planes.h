@@ -1,6 +1,8 @@
 /* Working pictures, for effects that run the guided kernels over and over. They are planar, and
  * finer than 8 bits, so that rounding does not pile up from pass to pass. Gains are on the scale
- * where samples run 0..1. */
+ * where samples run 0..1.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/pass.h"

@@ -1,4 +1,6 @@
-/* The newest rows of a strip of one channel, in float. Each is fetched from the picture once. */
+/* The newest rows of a strip of one channel, in float. Each is fetched from the picture once.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/common/strips.h"

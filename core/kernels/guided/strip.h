@@ -1,5 +1,7 @@
 /* The guided kernels work down one strip of columns at a time, so that their rings stay in cache.
- * Columns are counted from the strip's first, in every row that they keep. */
+ * Columns are counted from the strip's first, in every row that they keep.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/integral.h"

@@ -1,6 +1,8 @@
 /* Sorting and merging a few vectors in registers, lane by lane. For *_tmpl.c files.
  *
- * Sizes are to be constants. Samples are of one or two bytes, whatever the vector's type. */
+ * Sizes are to be constants. Samples are of one or two bytes, whatever the vector's type.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/median/network.h"

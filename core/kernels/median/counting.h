@@ -3,7 +3,9 @@
  *
  * As in Perreault and Hébert (2007), each column has a histogram that slides down, and a window's
  * is a sum of those that slides across. Here the counts are cumulative, so one comparison finds a
- * rank. Levels are cut into segments, and a window keeps only the one that holds its median. */
+ * rank. Levels are cut into segments, and a window keeps only the one that holds its median.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "engine/memory.h"

@@ -1,6 +1,8 @@
 /* Windows one below the other share most of their rows. The rows that a group has in common are
  * sorted once, and the blocks that can no longer be in the middle are dropped. Each half of the
- * group then merges in the rows that it adds, and so on down to single windows. */
+ * group then merges in the rows that it adds, and so on down to single windows.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/median/graph.h"
 
 typedef struct {

@@ -1,4 +1,6 @@
-/* A median network as a graph of exchanges, before it is ordered and given slots. */
+/* A median network as a graph of exchanges, before it is ordered and given slots.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/median/network.h"

@@ -1,5 +1,7 @@
 /* The median kernel: finds the medians of three shapes, tile by tile down strips of the picture,
- * and reads the eight windows from those at their offsets. */
+ * and reads the eight windows from those at their offsets.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/common/closest.h"
 #include "kernels/common/strips.h"
 #include "kernels/median/counting.h"

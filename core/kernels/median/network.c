@@ -1,5 +1,7 @@
 /* Turns a graph into a network: keeps the exchanges that some median needs, orders them, and gives
- * their blocks slots. */
+ * their blocks slots.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels/median/graph.h"
 
 #include <stdatomic.h>

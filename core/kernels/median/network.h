@@ -1,7 +1,9 @@
 /* Selection networks that find the medians of a column of windows, a row of samples at a time.
  *
  * A network moves blocks: sorted runs of samples, few enough that two are merged in registers.
- * Samples are kept in numbered slots, and a block is known by the first of its slots. */
+ * Samples are kept in numbered slots, and a block is known by the first of its slots.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/median/shapes.h"

@@ -4,7 +4,9 @@
  * A patch of samples is sorted once, and its ranks are cut into blocks of 64. Each window keeps the
  * block that held its last median, and the count of its samples in the blocks below: a histogram
  * with one moving bin. A step down updates that count for a vector of windows at once. Comparing
- * the positions in a block with the window then tells which of its ranks are inside. */
+ * the positions in a block with the window then tells which of its ranks are inside.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/median/shapes.h"

@@ -1,4 +1,6 @@
-/* The shapes of the median kernel's windows, and a tile of their medians. */
+/* The shapes of the median kernel's windows, and a tile of their medians.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/kernel.h"

@@ -1,5 +1,7 @@
 /* Medians of small windows: runs a network with one column of windows in each lane. For *_tmpl.c
- * files. */
+ * files.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/median/blocks.h"

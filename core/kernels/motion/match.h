@@ -1,4 +1,6 @@
-/* The inside of the motion search: a pyramid of 8-bit pictures, and matching on one level of it. */
+/* The inside of the motion search: a pyramid of 8-bit pictures, and matching on one level of it.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "kernels/motion.h"

@@ -1,4 +1,6 @@
-/* The search's pictures: their layout, and how they are read. search.c finds the vectors. */
+/* The search's pictures: their layout, and how they are read. search.c finds the vectors.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "engine/rows.h"
 #include "kernels/motion/search.h"
 

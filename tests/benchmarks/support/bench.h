@@ -1,4 +1,6 @@
-/* Times elements beside their peers. Every figure is the best of several interleaved rounds. */
+/* Times elements beside their peers. Every figure is the best of several interleaved rounds.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <gst/video/video.h>

@@ -1,4 +1,6 @@
-/* Decodes the benchmark's frames. */
+/* Decodes the benchmark's frames.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bench.h"
 
 #include <map>

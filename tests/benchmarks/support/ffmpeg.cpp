@@ -1,4 +1,6 @@
-/* FFmpeg's filters as contenders, through the library, so that no pipe or copy is timed. */
+/* FFmpeg's filters as contenders, through the library, so that no pipe or copy is timed.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "bench.h"
 
 extern "C" {

@@ -1,4 +1,6 @@
-/* OpenCV's functions as contenders. */
+/* OpenCV's functions as contenders.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "bench.h"

@@ -1,6 +1,8 @@
 /* GLib makes its first table of quarks before main (), and gives it up on purpose when it grows. So
  * LeakSanitizer is told to ignore what libraries allocate while they load. A suppression would need
- * whole stacks for every allocation, which is slow. */
+ * whole stacks for every allocation, which is slow.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #ifdef __SANITIZE_ADDRESS__
 
 #include <sanitizer/lsan_interface.h>

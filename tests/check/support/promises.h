@@ -1,4 +1,6 @@
-/* Runs tests over every element that the plugin registers, so that a new element inherits them. */
+/* Runs tests over every element that the plugin registers, so that a new element inherits them.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "video.h"

@@ -1,4 +1,6 @@
-/* The memory that this process has from the system. */
+/* The memory that this process has from the system.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <glib.h>

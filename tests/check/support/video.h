@@ -1,4 +1,6 @@
-/* What the elements' tests share: frames, harnesses and pipelines. */
+/* What the elements' tests share: frames, harnesses and pipelines.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include <gst/check/gstcheck.h>

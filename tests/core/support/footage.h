@@ -1,4 +1,6 @@
-/* Generated video, for the tests of effects that have a history. Values are in 8-bit levels. */
+/* Generated video, for the tests of effects that have a history. Values are in 8-bit levels.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "picture.h"

@@ -1,4 +1,6 @@
-/* Pictures by their light, for the tests of tone mapping. */
+/* Pictures by their light, for the tests of tone mapping.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "support.h"

@@ -1,4 +1,6 @@
-/* Pictures for tests, in every layout that the elements take. */
+/* Pictures for tests, in every layout that the elements take.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "swf.h"

@@ -1,4 +1,6 @@
-/* Chosen cases for plain_check (), where random ones would seldom land. */
+/* Chosen cases for plain_check (), where random ones would seldom land.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "plain.h"

@@ -1,4 +1,6 @@
-/* The equations of docs/elements/swfcolorize.md, stated plainly and solved by elimination. */
+/* The equations of docs/elements/swfcolorize.md, stated plainly and solved by elimination.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "strokes.h"

@@ -1,4 +1,6 @@
-/* The slow, plain statement of the guided filters. */
+/* The slow, plain statement of the guided filters.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "plain.h"

@@ -1,5 +1,7 @@
 /* The slow, plain statement of side-window filtering, into which each kernel's test puts its own
- * statement of what one window gives. */
+ * statement of what one window gives.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "support.h"

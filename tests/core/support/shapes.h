@@ -1,4 +1,6 @@
-/* Scenes of a disc on a ground, under texture and noise. */
+/* Scenes of a disc on a ground, under texture and noise.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "support.h"

@@ -1,4 +1,6 @@
-/* Marks for the tests of colorization. Chroma is in 8-bit levels from grey. */
+/* Marks for the tests of colorization. Chroma is in 8-bit levels from grey.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "support.h"

@@ -1,4 +1,6 @@
-/* What the core's tests share. */
+/* What the core's tests share.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
 #include "picture.h"
