@@ -209,11 +209,18 @@ learn (SwfDenoiser *self)
   return self->passes->measure (self) && swf_team_run (self->task->team, &channels, self->error);
 }
 
+/* What becomes of a variance that is equal in R, G and B: in Y, Co and Cg. */
+static float
+channel_share (SwfModel model, int c)
+{
+  if (model != SWF_MODEL_RGB)
+    return 1;
+  return c == 1 ? 0.5f : 0.375f;
+}
+
 static void
 make_plans (SwfDenoiser *self)
 {
-  /* What becomes of equal noise in R, G and B. */
-  static const float ycocg_variances[3] = { 0.375f, 0.5f, 0.375f };
   SwfSettings *settings = self->task->settings;
   float zoom = (float) (1 << self->range.zoom), sigma = (float) settings->sigma * zoom;
   gboolean all_idle = TRUE;
@@ -222,8 +229,7 @@ make_plans (SwfDenoiser *self)
     SwfNoise noise = self->noises[c];
 
     if (sigma > 0)
-      noise = swf_noise_white (
-          sigma * sigma * (self->task->in->model == SWF_MODEL_RGB ? ycocg_variances[c] : 1));
+      noise = swf_noise_white (sigma * sigma * channel_share (self->task->in->model, c));
     if (c == 0)
       settings->noise_level = sqrtf (swf_noise_variance (&noise)) / zoom;
     self->plans[c] = swf_plan_make (&noise,

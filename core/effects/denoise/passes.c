@@ -395,7 +395,7 @@ write_granule (const Pass *pass, SwfBand band, gpointer scratch)
   const SwfTask *task = self->task;
   gssize stride = self->pyramids[0].scales[0].input.stride;
   SwfResult result = { .stride = stride };
-  gboolean copied[3];
+  gboolean copied[3] = { FALSE };
 
   for (int c = 0; c < self->n_channels; c++) {
     result.first_rows[c] = (gint16 *) scratch + (SWF_SCRATCH_ROWS + c * SWF_GRANULE) * stride;

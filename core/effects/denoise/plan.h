@@ -136,4 +136,4 @@ typedef struct {
   gboolean is_subsampled; /* in height */
 } SwfPlanRequest;
 
-SwfPlan swf_plan_make (const SwfNoise *noise, SwfPlanRequest request);
+SwfPlan swf_plan_make (const SwfNoise *measured, SwfPlanRequest request);

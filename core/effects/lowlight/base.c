@@ -98,7 +98,7 @@ fit_lines (const SwfBaseLayer *layer, const SwfPlane *luma, const SwfPlane *base
     for (int x = 0; x < width; x++) {
       int range = range_at (lumas[0], lumas[1], lumas[2], x);
       int followed = MIN (range_at (bases[0], bases[1], bases[2], x), range);
-      float slope = (float) followed / (float) (range + SWF_PLANE_LEVEL / 2);
+      float slope = (float) followed / ((float) range + 0.5f * SWF_PLANE_LEVEL);
 
       slopes[x] = (gint16) (slope * SWF_GAIN_ONE);
       intercepts[x] = (gint16) (bases[1][x] - slope * lumas[1][x]);
