@@ -16,8 +16,9 @@ static const float drawn_quiet_share = 0.03f;
  */
 static const float bold_energy = 200.0f;
 static const float stripe_coherence = 0.8f;
-/* So are steps of any size that leave this little room for noise. */
-static const float perfect_coherence = 0.99f;
+/* So are fainter ones, if the steps along that line have less than this, and leave no room for
+ * noise. */
+static const float smooth_stripe_energy = 1.0f;
 /* Snow, which is spread evenly over all levels, has two thirds of this. More is a pattern. */
 static const float max_energy = 16400.0f;
 
@@ -48,8 +49,10 @@ swf_patch_is_flat (const SwfNoisePatch *patch)
 static gboolean
 is_pattern (const SwfNoisePatch *patch)
 {
-  return patch->coherence > perfect_coherence ||
-      patch->step_energy > (patch->coherence > stripe_coherence ? bold_energy : max_energy);
+  if (patch->coherence <= stripe_coherence)
+    return patch->step_energy > max_energy;
+  return patch->step_energy > bold_energy ||
+      patch->step_energy * (1 - sqrtf (patch->coherence)) < smooth_stripe_energy;
 }
 
 gboolean
