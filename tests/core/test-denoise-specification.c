@@ -29,8 +29,8 @@ run (Runner *runner, const TestPicture *in)
 typedef struct {
   const char *format;
   int width, height, n_frames;
-  double sigma; /* the option */
   gboolean motion;
+  double sigma; /* the option */
   double pan; /* in pixels a frame */
   double flicker, contrast;
   double tolerance; /* of the root mean square difference, in 8-bit levels at that contrast */
@@ -132,10 +132,10 @@ static void
 steps_in_time_and_space_agree (void)
 {
   static const Case cases[] = {
-    { "P016_LE", 90, 70, 4, 8, FALSE, 0, 0, 1, 0.15 },
-    { "ARGB64", 67, 45, 3, 0, FALSE, 0.4, 0, 1, 0.25 },
-    { "GRAY16_LE", 100, 90, 3, 0, FALSE, 0, 0.08, 1, 0.15 },
-    { "GRAY16_LE", 64, 48, 3, 0, FALSE, 0, 0, 1 / 128.0, 0.4 },
+    { "P016_LE", 90, 70, 4, FALSE, 8, 0, 0, 1, 0.15 },
+    { "ARGB64", 67, 45, 3, FALSE, 0, 0.4, 0, 1, 0.25 },
+    { "GRAY16_LE", 100, 90, 3, FALSE, 0, 0, 0.08, 1, 0.15 },
+    { "GRAY16_LE", 64, 48, 3, FALSE, 0, 0, 0, 1 / 128.0, 0.4 },
   };
 
   check_all (cases, G_N_ELEMENTS (cases));
@@ -145,8 +145,8 @@ static void
 motion_agrees (void)
 {
   static const Case cases[] = {
-    { "P016_LE", 96, 64, 4, 0, TRUE, 2.4, 0, 1, 0.3 },
-    { "GRAY16_LE", 96, 80, 3, 0, TRUE, 0, 0.08, 1, 0.3 },
+    { "P016_LE", 96, 64, 4, TRUE, 0, 2.4, 0, 1, 0.3 },
+    { "GRAY16_LE", 96, 80, 3, TRUE, 0, 0, 0.08, 1, 0.3 },
   };
 
   check_all (cases, G_N_ELEMENTS (cases));
@@ -161,7 +161,7 @@ any_size_and_layout_agrees (void)
     int width = g_rand_int_range (rand, 1, run % 2 ? 12 : 90);
     int height = g_rand_int_range (rand, 1, run % 3 ? 50 : 12);
 
-    check (&(Case){ NULL, width, height, 3, 8, run % 4 > 0, 1.3, 0, 1, 0.75 },
+    check (&(Case){ NULL, width, height, 3, run % 4 > 0, 8, 1.3, 0, 1, 0.75 },
         test_random_layout (rand), rand);
   }
 }

@@ -17,7 +17,7 @@ static const double color_share = 0.7;
 static double *
 field_new (int width, int height, double likeness, GRand *rand)
 {
-  double *field = g_new (double, (gsize) width *height), fresh = sqrt (1 - likeness * likeness);
+  double *field = g_new0 (double, (gsize) width *height), fresh = sqrt (1 - likeness * likeness);
 
   for (int y = 0; y < height; y++) {
     double along = test_rand_normal (rand);
