@@ -46,7 +46,8 @@ static const Chain chains[] = {
   { "x264enc avdec_h264",
       SOURCE ("I420") " ! x264enc threads=1 tune=zerolatency speed-preset=ultrafast ! avdec_h264",
       PLAIN_SINK },
-  { "vp8enc vp8dec", SOURCE ("I420") " ! vp8enc deadline=1 threads=1 ! vp8dec ! queue",
+  /* Unless cpu-used is negative, vp8enc chooses its speed by the clock, and two runs differ. */
+  { "vp8enc vp8dec", SOURCE ("I420") " ! vp8enc deadline=1 cpu-used=-8 threads=1 ! vp8dec ! queue",
       PLAIN_SINK },
   /* jpegenc reads past the end of a row that is not whole blocks. */
   { "jpegenc jpegdec",
