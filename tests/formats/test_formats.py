@@ -64,7 +64,7 @@ class Formats(ProgramTest):
 
     def test_sdr_and_the_demo_map_hdr(self):
         self.make_phone_video()
-        self.convert("--sdr --compare in.mov out.mp4")
+        self.convert("--sdr --compare --filter identity in.mov out.mp4")
         self.assertEqual(self.video("out.mp4", *COLOUR), ["yuv420p", "tv", "bt709", "bt709", "bt709"])
         self.assert_looks_like("out.mp4", "out.mp4", "[0]crop=96:128:0:0[a];[1]crop=96:128:96:0[b];[a][b]")
         self.output_of(DEMO, "in.mov", "out.webm")
