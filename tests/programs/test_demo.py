@@ -46,9 +46,10 @@ class Demo(ProgramTest):
 
     def test_the_filter_can_be_chosen_and_the_scene_darkened(self):
         def brightness(*options):
-            only_one = "identity eos-after=2 ! videoflip video-direction=horiz"
-            output = self.output_of(SCRIPT, *options, "--filter", only_one, "", "o.webm")
-            self.assertIn(f"{only_one} alone", output)
+            # A queue hangs if the stream is cut while it holds an allocation query, as it may at the start.
+            short = "identity eos-after=12 ! videoflip video-direction=horiz"
+            output = self.output_of(SCRIPT, *options, "--filter", short, "", "o.webm")
+            self.assertIn(f"{short} alone", output)
             self.launch("filesrc location=o.webm ! decodebin ! videoconvert ! video/x-raw,format=GRAY8 ! "
                         "filesink location=grey")
             return statistics.mean((self.folder / "grey").read_bytes()[::101])
