@@ -22,3 +22,30 @@ swf_spline_fit (
       spline->by_power[power][i] = spline->by_piece[i][power] = (float) powers[power];
   }
 }
+
+void
+swf_short_spline_fit_piece (
+    SwfShortSpline *spline, int piece, const double positions[4], const double values[4])
+{
+  double c[4] = { values[0], values[1], values[2], values[3] };
+
+  /* Newton's divided differences, and then his form multiplied out. */
+  for (int order = 1; order < 4; order++)
+    for (int i = 3; i >= order; i--)
+      c[i] = (c[i] - c[i - 1]) / (positions[i] - positions[i - order]);
+  for (int order = 2; order >= 0; order--)
+    for (int i = order; i < 3; i++)
+      c[i] -= positions[order] * c[i + 1];
+  for (int power = 0; power < 4; power++)
+    spline->by_power[power][piece] = (float) c[power];
+}
+
+double
+swf_short_spline_at (const SwfShortSpline *spline, double position)
+{
+  double value = 0;
+
+  for (int power = 3; power >= 0; power--)
+    value = value * position + spline->by_power[power][(int) position];
+  return value;
+}

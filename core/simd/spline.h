@@ -18,3 +18,17 @@ typedef struct {
 /* Follows `function` from 0 to SWF_SPLINE_PIECES, and meets it at every whole position. */
 void swf_spline_fit (
     SwfSpline *spline, double (*function) (const void *data, double position), const void *data);
+
+#define SWF_SHORT_SPLINE_PIECES 8
+
+/* So few pieces that AVX2 keeps them in registers too. Each is a polynomial in the position itself,
+ * lowest power first. */
+typedef struct {
+  float by_power[4][SWF_SHORT_SPLINE_PIECES];
+} SwfShortSpline;
+
+/* Makes a piece the cubic through four points. */
+void swf_short_spline_fit_piece (
+    SwfShortSpline *spline, int piece, const double positions[4], const double values[4]);
+/* `position` is 0 or more, and less than SWF_SHORT_SPLINE_PIECES. */
+double swf_short_spline_at (const SwfShortSpline *spline, double position);

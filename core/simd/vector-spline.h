@@ -106,3 +106,37 @@ v_spline_stored (const SwfSpline *spline, const guint32 *pieces, VF32 position)
 {
   return v_spline_at (spline, pieces, position - v_to_f32 (v_load_i32 (pieces)));
 }
+
+/* Whether v_short_lookup () is one instruction, and a SwfSpline is much slower than a short one. */
+#ifdef SWF_BUILD_AVX2
+#define V_PREFERS_SHORT_TABLES TRUE
+#else
+#define V_PREFERS_SHORT_TABLES FALSE
+#endif
+
+/* The largest float that lies in the last piece. */
+#define V_SHORT_SPLINE_END (SWF_SHORT_SPLINE_PIECES * (1 - FLT_EPSILON / 2))
+
+/* Only the lowest three bits of an index count. */
+V_INLINE VF32
+v_short_lookup (const float table[8], VI32 index)
+{
+#ifdef SWF_BUILD_AVX2
+  return _mm256_permutevar8x32_ps (v_load_f32 (table), (VRaw) index);
+#else
+  return v_gather_f32 (table, index & 7);
+#endif
+}
+
+/* `position` is 0 to V_SHORT_SPLINE_END. */
+V_INLINE VF32
+v_short_spline_at (const SwfShortSpline *spline, VF32 position)
+{
+  VI32 piece = v_trunc_i32 (position);
+  VF32 value = v_short_lookup (spline->by_power[3], piece);
+
+#pragma GCC unroll 3
+  for (int power = 2; power >= 0; power--)
+    value = value * position + v_short_lookup (spline->by_power[power], piece);
+  return value;
+}

@@ -134,6 +134,77 @@ chroma_is_interpolated_for_a_finer_output (void)
   }
 }
 
+/* How far apart the darkest and the brightest pixel are in the cell of 2×2 that holds (x, y). */
+static double
+cell_contrast (const TestPicture *picture, int x, int y)
+{
+  double least = G_MAXDOUBLE, most = 0;
+
+  for (int k = 0; k < 4; k++) {
+    double luma = test_picture_get (picture, 0, MIN ((x & ~1) + k % 2, picture->picture.width - 1),
+        MIN ((y & ~1) + k / 2, picture->picture.height - 1));
+
+    least = MIN (least, luma);
+    most = MAX (most, luma);
+  }
+  return most - least;
+}
+
+/* Into 8-bit 4:2:0, some pixels are interpolated; into 10 bits, none is. The light is pale and
+ * below the shoulder, and pixels differ by anything from nothing to five stops. */
+static void
+interpolated_pixels_are_near_mapped_ones (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (int round = 0; round < 12; round++) {
+    int width = g_rand_int_range (rand, 1, round < 8 ? 70 : 1100);
+    g_autoptr (TestPicture) in =
+        test_pq_new (round % 2 ? "I420_10LE" : "P010_10LE", width, g_rand_int_range (rand, 1, 8));
+
+    for (int c = 0; c < 3; c++)
+      TEST_FOR_EACH_SAMPLE (in, c, x, y)
+        test_picture_set (in, c, x, y,
+            c ? g_rand_int_range (rand, 508, 517)
+              : 500 - g_rand_int_range (rand, 0, 2 << x / 4 % 8));
+
+    const char *options = NO_COMPRESSION " dither=false";
+    g_autoptr (TestPicture) deep = test_tone_map_once (options, in, "I420_10LE");
+    g_autoptr (TestPicture) out = test_tone_map_once (options, in, round % 3 ? "I420" : "NV21");
+
+    for (int c = 0; c < 3; c++)
+      TEST_FOR_EACH_SAMPLE (out, c, x, y) {
+        double expected = c ? 128 + (test_picture_get (deep, c, x, y) - 512) * 255 / 1023
+                            : test_picture_get (deep, c, x, y) * 255 / 1023;
+
+        g_assert_cmpfloat_with_epsilon (test_picture_get (out, c, x, y), expected,
+            0.7 + (c ? 0.3 : MAX (0.8, 0.05 * cell_contrast (out, x, y))));
+      }
+  }
+}
+
+/* A pixel that was mapped under one tone curve and interpolated under the next would jump. */
+static void
+interpolated_pixels_follow_the_curve_smoothly (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+  g_autoptr (TestPicture) in = test_pq_new ("I420_10LE", 96, 48);
+  g_autoptr (TestPicture) before = NULL;
+
+  for (int c = 0; c < 3; c++)
+    TEST_FOR_EACH_SAMPLE (in, c, x, y)
+      test_picture_set (in, c, x, y,
+          c ? g_rand_int_range (rand, 480, 545) : 80 + 4 * x + g_rand_int_range (rand, 0, 100));
+  for (int step = 0; step < 8; step++) {
+    g_autofree char *options = g_strdup_printf ("dither=false contrast=%d", 100 + 3 * step);
+    TestPicture *out = test_tone_map_once (options, in, "I420");
+
+    g_assert_cmpfloat (before ? test_picture_difference (before, out) : 0, <=, 1);
+    g_clear_pointer (&before, test_picture_free);
+    before = out;
+  }
+}
+
 static void
 saturation_scales_color (void)
 {
@@ -246,6 +317,9 @@ main (int argc, char **argv)
   test_add_for_each_cpu ("/tonemap/yuv-follows-its-matrix", yuv_follows_its_matrix);
   test_add_for_each_cpu (
       "/tonemap/chroma-is-interpolated", chroma_is_interpolated_for_a_finer_output);
+  test_add_for_each_cpu ("/tonemap/interpolated-pixels", interpolated_pixels_are_near_mapped_ones);
+  g_test_add_func (
+      "/tonemap/interpolated-pixels-are-steady", interpolated_pixels_follow_the_curve_smoothly);
   test_add_for_each_cpu ("/tonemap/saturation-scales-color", saturation_scales_color);
   test_add_for_each_cpu ("/tonemap/radiance-has-any-scale", radiance_has_any_scale);
   test_add_for_each_cpu ("/tonemap/radiance-may-hold-anything", radiance_may_hold_anything);

@@ -11,6 +11,10 @@
 /* Far beyond any real curve, and small enough that no product overflows. */
 #define MOST_LIGHT 1e6
 #define MOST_SYSTEM_GAMMA 2
+/* At this many signals, the short curve may be off by this many 8-bit levels of the output, when
+ * shadows are lifted as far as they ever are. PQ comes near that only next to black. */
+#define SHORT_CURVE_CHECKS 128
+#define SHORT_CURVE_ERROR 0.4
 
 typedef struct {
   double at[3][3];
@@ -217,6 +221,35 @@ signal_to_samples (const SwfImage *image, float zero[3])
       (Matrix){ { { kr, kg, kb }, { -kr, -kg, 1 - kb }, { 1 - kr, -kg, -kb } } });
 }
 
+/* Returns whether the short curve is close enough to stand in for the long one. */
+static gboolean
+fit_short_decode (SwfShortSpline *spline, const SwfColor *color)
+{
+  const double length = (double) SWF_SPLINE_PIECES / SWF_SHORT_SPLINE_PIECES;
+  double black = light_at (color, 0);
+
+  for (int i = 0; i < SWF_SHORT_SPLINE_PIECES; i++) {
+    /* Chebyshev's points, but for black itself, where the quotient is 0 / 0. */
+    double positions[4] = { i ? i : 0.12, i ? i + 0.25 : 0.35, i + 0.75, i + 1 }, roots[4];
+
+    for (int k = 0; k < 4; k++)
+      roots[k] = sqrt (light_at (color, positions[k] * length) - black) / positions[k];
+    swf_short_spline_fit_piece (spline, i, positions, roots);
+  }
+  for (int i = 1; i < SHORT_CURVE_CHECKS; i++) {
+    double position = (double) i * SWF_SHORT_SPLINE_PIECES / SHORT_CURVE_CHECKS;
+    double root = position * swf_short_spline_at (spline, position);
+    double light = light_at (color, position * length);
+    double gain = 1 / MAX (light, 1.0 / (1 << SWF_TONE_MOST_LIFT_STOPS));
+    double error =
+        pow (gain * (black + root * root), 1 / SDR_GAMMA) - pow (gain * light, 1 / SDR_GAMMA);
+
+    if (!(255 * fabs (error) <= SHORT_CURVE_ERROR))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static void
 set_factors (SwfAffine *affine, Matrix matrix, double scale)
 {
@@ -252,11 +285,11 @@ describe_input (SwfToneColor *color, const SwfImage *in)
 static void
 describe_cones (SwfToneColor *color, const SwfColor *out)
 {
-  /* The first matrix of Ottosson's Oklab. */
-  static const Matrix from_xyz = { { { 0.8189330101, 0.3618667424, -0.1288597137 },
-      { 0.0329845436, 0.9293118715, 0.0361456387 }, { 0.0482003018, 0.2643662691, 0.633851707 } } };
-  /* White gives exactly (1, 1, 1). */
-  Matrix to_cones = multiply (invert (balance (invert (from_xyz), bt709.white)), rgb_to_xyz (out));
+  /* From BT.709, with rows that sum to 1. They are Oklab's, refitted so that the moves of hue.h
+   * turn the colours of BT.2020 as little as can be, as Oklab measures hue. */
+  static const Matrix cones = { { { 0.4323, 0.5209, 0.0468 }, { 0.28, 0.6243, 0.0957 },
+      { 0.0739, 0.1792, 0.7469 } } };
+  Matrix to_cones = multiply (multiply (cones, invert (rgb_to_xyz (&bt709))), rgb_to_xyz (out));
 
   set_factors (&color->to_cones, to_cones, 1);
   set_factors (&color->from_cones, invert (to_cones), 1);
@@ -266,6 +299,7 @@ static void
 describe_output (SwfToneColor *color, const SwfImage *out)
 {
   color->linear_out = is_float (out) && !color_of (out)->curve;
+  color->has_sdr_gamma = !is_float (out) && !color_of (out)->curve;
   swf_spline_fit (&color->encode, signal_at, color_of (out));
   set_factors (&color->to_samples, signal_to_samples (out, color->to_samples.offset), 1);
 }
@@ -306,6 +340,8 @@ swf_tone_color_init (SwfToneColor *color, const SwfImage *in, const SwfImage *ou
   *color = (SwfToneColor){ 0 };
   describe_input (color, in);
   describe_output (color, out);
+  color->has_short_decode =
+      out->channels[0].depth == 8 && fit_short_decode (&color->short_decode, color_of (in));
   describe_cones (color, color_of (out));
   describe_primaries (color, color_of (in), color_of (out));
   color->same_color = color->same_primaries && in->model == out->model && !is_float (in) &&

@@ -23,6 +23,10 @@ typedef struct {
    * powers that no cubic follows. */
   float black;
   SwfSpline decode;
+  /* For an 8-bit output, most curves are also close enough to
+   * black + (position × short_decode (position))², with positions in its own pieces. */
+  gboolean has_short_decode;
+  SwfShortSpline short_decode;
   gboolean has_system_gamma;
   SwfSpline system_gain; /* by the scene's stops above black */
   float peak; /* the most light that the input can hold */
@@ -35,8 +39,9 @@ typedef struct {
   gboolean same_color;
 
   float out_weights[3];
-  SwfAffine to_cones, from_cones; /* between the output's RGB and Oklab's cone responses */
+  SwfAffine to_cones, from_cones; /* between the output's RGB and the cone responses of hue.h */
   gboolean linear_out; /* float, with no curve */
+  gboolean has_sdr_gamma; /* `encode` is the power 1 / 2.4 */
   SwfSpline encode;
   SwfAffine to_samples; /* from R′G′B′ */
 } SwfToneColor;

@@ -22,8 +22,6 @@
 #define BASE_KNEE 0.5
 /* The base counts as at least this many times dimmer than the peak. */
 #define LEAST_HEADROOM 1.05
-/* More lift than this would show little but noise, and turn night into day. */
-#define MOST_LIFT_STOPS 4
 /* The lift fades by this much for each stop below the dark end, so that black stays black. */
 #define TOE_SLOPE 0.25
 /* A brightness is as stiff as the share of the picture in each stop of it, halved for each so many
@@ -116,7 +114,7 @@ plan_gain (float *gain, const float *histogram, double contrast, double peak)
   double drop = peak > 1 ? (top - WHITE) * (1 - BRIGHT_END_SLOPE) : 0;
   double surplus = scene.bright - scene.dark - log2 (contrast) * SWF_BINS_PER_STOP;
   double pressure =
-      find_pressure (&scene, MIN (surplus, drop + MOST_LIFT_STOPS * SWF_BINS_PER_STOP));
+      find_pressure (&scene, MIN (surplus, drop + SWF_TONE_MOST_LIFT_STOPS * SWF_BINS_PER_STOP));
   double lift = -drop;
 
   for (int bin = SWF_N_BINS - 1; bin >= 0; bin--) {

@@ -5,6 +5,7 @@
 
 #include "effects/tonemap/pixels.h"
 #include "effects/tonemap/rgb.h"
+#include "simd/bits.h"
 #include "simd/vector-spline.h"
 
 /* Infinite radiance counts as this much. */
@@ -14,24 +15,25 @@
 V_INLINE VF32
 stops_above_black (Rgb light, const float weights[3])
 {
-  VF32 ratio = weigh (light, weights, 0) * (float) (1 << SWF_TONE_WHITE_STOPS) + 1;
-  VF32 bounded = v_clamp_f32 (ratio, 1, 0.99f * (G_GUINT64_CONSTANT (1) << SWF_TONE_STOPS));
-  VF32 t = mantissa (bounded);
+  const float black = 1.0f / (1 << SWF_TONE_WHITE_STOPS);
+  VF32 lit = v_clamp_f32 (
+      weigh (light, weights, black), black, 0.99f * (1 << (SWF_TONE_STOPS - SWF_TONE_WHITE_STOPS)));
+  VF32 t = v_mantissa (lit) - 1;
 
-  return v_to_f32 (exponent (bounded)) + t * (1.4229f + t * (-0.5821f + t * 0.1592f));
+  return octaves_above (lit, black) + t * (0.4229f + t * (-0.5821f + t * 0.1592f));
 }
 
 /* A curve is followed in two loops. Most instruction sets fetch its pieces lane by lane, which is
  * quick only if their places are in memory well before. `position` is 0 to V_SPLINE_END. */
 V_INLINE void
-note_position (Run *run, float *positions, int c, int i, VF32 position)
+note_position (Run *run, float *positions, int c, gssize i, VF32 position)
 {
   v_store_f32 (positions + i, position);
   v_store_spline_pieces (run->pieces[c] + i, position);
 }
 
 V_INLINE VF32
-curve_at (const Run *run, const SwfSpline *curve, const float *positions, int c, int i)
+curve_at (const Run *run, const SwfSpline *curve, const float *positions, int c, gssize i)
 {
   return v_spline_stored (curve, run->pieces[c] + i, v_load_f32 (positions + i));
 }
@@ -46,7 +48,7 @@ expose_radiance (Run *run, int n_channels, float exposure)
 }
 
 V_INLINE void
-note_signal (Run *run, int c, int i, VF32 position, gboolean keep_excess)
+note_signal (Run *run, int c, gssize i, VF32 position, gboolean keep_excess)
 {
   VF32 inside = v_clamp_f32 (position, 0, V_SPLINE_END);
 
@@ -81,31 +83,70 @@ decode_samples (
               color->black);
 }
 
+V_INLINE VF32
+short_decode (const SwfToneColor *color, VF32 position, float *excess)
+{
+  VF32 inside = v_clamp_f32 (position, 0, V_SHORT_SPLINE_END);
+  VF32 root = inside * v_short_spline_at (&color->short_decode, inside);
+
+  if (excess)
+    v_store_f32 (
+        excess, (position - inside) * ((float) SWF_SPLINE_PIECES / SWF_SHORT_SPLINE_PIECES));
+  return root * root + color->black;
+}
+
+/* decode_samples () for three channels, by the short curve. */
+V_INLINE void
+decode_samples_shortly (Run *restrict run, const SwfToneColor *restrict color, gboolean keep_excess)
+{
+  SwfAffine from = color->from_samples;
+
+  for (int c = 0; c < 3; c++) {
+    const float shorter = (float) SWF_SHORT_SPLINE_PIECES / SWF_SPLINE_PIECES;
+
+    for (int k = 0; k < 3; k++)
+      from.factor[c][k] *= shorter;
+    from.offset[c] *= shorter;
+  }
+  for (WHOLE_VECTORS (i, run->n)) {
+    Rgb position = transform (load_rgb ((float *) run->samples, i), &from);
+
+    store_rgb (run->light, i,
+        (Rgb){ short_decode (color, position.r, keep_excess ? run->excess[0] + i : NULL),
+            short_decode (color, position.g, keep_excess ? run->excess[1] + i : NULL),
+            short_decode (color, position.b, keep_excess ? run->excess[2] + i : NULL) });
+  }
+}
+
 V_INLINE void
 apply_system_gamma (Run *restrict run, const SwfToneColor *restrict color)
 {
   for (WHOLE_VECTORS (i, run->n))
-    note_position (run, run->gain, 0, i,
+    note_position (run, run->stops, 0, i,
         stops_above_black (load_rgb ((float *) run->light, i), color->in_weights));
   for (WHOLE_VECTORS (i, run->n)) {
     Rgb light = load_rgb ((float *) run->light, i);
-    VF32 gain = curve_at (run, &color->system_gain, run->gain, 0, i);
+    VF32 gain = curve_at (run, &color->system_gain, run->stops, 0, i);
 
     store_rgb (run->light, i, scale (light, gain));
   }
 }
 
-/* Fills run->light from row y, in the primaries of the input. */
+/* Fills run->light from run->samples, in the primaries of the input. */
 static void
-read_light (Run *restrict run, const SwfToneJob *restrict job, int y, gboolean keep_excess)
+decode_run (Run *restrict run, const SwfToneJob *restrict job, gboolean keep_excess)
 {
   const SwfToneColor *color = job->color;
+  gboolean shortly = V_PREFERS_SHORT_TABLES && color->has_short_decode;
 
-  read_run (run, job->in, job->out, y);
   if (color->is_radiance)
     expose_radiance (run, job->in->n_channels, job->exposure);
   else if (job->in->n_channels == 1)
     decode_samples (run, color, 1, TRUE);
+  else if (shortly && keep_excess)
+    decode_samples_shortly (run, color, TRUE);
+  else if (shortly)
+    decode_samples_shortly (run, color, FALSE);
   else if (keep_excess)
     decode_samples (run, color, 3, TRUE);
   else

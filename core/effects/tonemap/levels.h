@@ -16,6 +16,8 @@ enum {
   SWF_TONE_STOPS = SWF_SPLINE_PIECES,
   /* Black is then level 21 of SDR video, and 0.025 cd/m² of HDR video. */
   SWF_TONE_WHITE_STOPS = 13,
+  /* More lift than this would show little but noise, and turn night into day. */
+  SWF_TONE_MOST_LIFT_STOPS = 4,
   /* The kernels filter a plane of this depth. One of its levels moves the output by under half of
    * an 8-bit level. */
   SWF_TONE_DEPTH = 12,

@@ -7,14 +7,13 @@
 #include "effects/tonemap/run.h"
 
 #define MANTISSA_BITS 23
-#define BITS_OF_ONE 0x3f800000
 
 typedef struct {
   VF32 r, g, b;
 } Rgb;
 
 V_INLINE Rgb
-load_rgb (const float *first, int i)
+load_rgb (const float *first, gsize i)
 {
   const int step = sizeof (Floats) / sizeof (float);
 
@@ -23,7 +22,7 @@ load_rgb (const float *first, int i)
 }
 
 V_INLINE void
-store_rgb (Floats to[3], int i, Rgb rgb)
+store_rgb (Floats to[3], gsize i, Rgb rgb)
 {
   v_store_f32 (to[0] + i, rgb.r);
   v_store_f32 (to[1] + i, rgb.g);
@@ -87,19 +86,6 @@ V_INLINE Rgb
 scale_and_add (Rgb rgb, VF32 factor, VF32 grey)
 {
   return (Rgb){ rgb.r * factor + grey, rgb.g * factor + grey, rgb.b * factor + grey };
-}
-
-/* Where a float lies between two powers of two, from 0 to 1. */
-V_INLINE VF32
-mantissa (VF32 value)
-{
-  return (VF32) (((VU32) value & ((1 << MANTISSA_BITS) - 1)) | BITS_OF_ONE) - 1;
-}
-
-V_INLINE VI32
-exponent (VF32 value)
-{
-  return ((VI32) value - BITS_OF_ONE) >> MANTISSA_BITS;
 }
 
 /* The exponent plus the mantissa, counted from the power of two `lowest`. */

@@ -4,11 +4,12 @@
 #pragma once
 
 #include "engine/dither.h"
+#include "engine/lanes.h"
 #include "engine/rows.h"
-#include "simd/vector.h"
 
-/* All the arrays of a run fit the first-level cache. It is a whole number of every step below. */
-#define RUN_LENGTH 512
+/* The arrays that a step uses fit the first-level cache, and a word has a bit for each vector. It
+ * is a whole number of every step below. */
+#define RUN_LENGTH MIN (512, 64 * V_LANES32)
 #define PREFETCH_ROWS 2
 /* The span of the dither, in levels. It is short of 1, so that black, white and the chroma of grey
  * stay flat although the curves miss them by a few hundredths of a level. */
@@ -22,20 +23,20 @@ typedef struct {
   int shrink; /* 1 if the run takes every other pixel and row, and counts only those */
   int chroma_row; /* that samples[1] and samples[2] hold, or -1 */
   _Alignas(SWF_ALIGN) Floats samples[3]; /* of the input, one for each pixel */
-  Floats light[3], gain;
+  Floats light[3], stops, gain;
   Floats excess[3]; /* of the input's R′G′B′ beyond 0..1 */
   Floats results[3]; /* samples of the output; subsampled chroma is summed here */
-  struct {
-    Floats stops[2], detail[2], flatness;
-  } cells; /* see model_cells () */
+  Floats model[3]; /* of the base; see base.h */
+  Floats chroma[2]; /* of the output, summed over each cell; see cells.h */
   Floats spare[4];
   guint32 pieces[3][sizeof (Floats) / sizeof (guint32)]; /* see note_position () */
+  guint16 words[4][RUN_LENGTH + 2 * SWF_ALIGN / sizeof (guint16)]; /* rows of integer samples */
 } Run;
 
 /* The head of a loop. Unlike in SWF_FOR_EACH_VECTOR, no vectors overlap, so work can be in place.
  * NOLINTNEXTLINE(bugprone-macro-parentheses): i is a name */
 #define WHOLE_VECTORS(i, n) \
-  int i = 0, end_ = (n); \
+  gssize i = 0, end_ = (n); \
   (i) < end_; \
   (i) += V_LANES32
 
@@ -71,6 +72,49 @@ store_zipped (float *to, VF32 even, VF32 odd)
   v_store_u32 (to + V_LANES32, v_zip_high_u32 ((VU32) even, (VU32) odd));
 }
 
+V_INLINE VF32
+half_to_f32 (VU16 v, int half)
+{
+  return v_to_f32 ((VI32) (half ? v_widen_high_u16 (v) : v_widen_low_u16 (v)));
+}
+
+/* Gives access to n integer samples from (x, y) on, as pixels of two bytes, and to whole vectors of
+ * them. They are in the channel itself if they can be, and otherwise in `copy`. */
+V_INLINE SwfField
+open_words (const SwfChannel *channel, int x, int y, int n, guint16 *copy)
+{
+  if (channel->step == 2 && x + (int) swf_round_up (n, V_LANES16) <= channel->width)
+    return swf_field (channel, x, MIN (y, channel->height - 1));
+  swf_read_u16 (channel, x, y, n, copy);
+  return (SwfField){ .pixels = (guint8 *) copy, .stored_mask = G_MAXUINT16, .max = G_MAXUINT16 };
+}
+
+V_INLINE VU16
+load_words (SwfField field, gssize i)
+{
+  field.pixels += 2 * i;
+  return swf_load_samples16 (field, 0, 2);
+}
+
+/* swf_read_f32 (), on to a whole vector. */
+V_INLINE void
+read_floats (const SwfChannel *channel, int x, int y, int n, float *to)
+{
+  if (channel->step != 2 || x + (int) swf_round_up (n, V_LANES16) > channel->width) {
+    swf_read_f32 (channel, x, y, n, to);
+    return;
+  }
+
+  SwfField field = swf_field (channel, x, MIN (y, channel->height - 1));
+
+  for (gssize i = 0; i < n; i += V_LANES16) {
+    VU16 samples = load_words (field, i);
+
+    v_store_f32 (to + i, half_to_f32 (samples, 0));
+    v_store_f32 (to + i + V_LANES32, half_to_f32 (samples, 1));
+  }
+}
+
 /* Interleaved floats, which rows.h would read one call at a time. */
 static void
 pick_floats (const Run *run, const SwfChannel *channel, int row, float *to)
@@ -88,6 +132,13 @@ read_every_other (Run *run, const SwfChannel *channel, int row, float *to)
 {
   float *all = (float *) run->spare;
 
+  if (channel->depth != SWF_DEPTH_FLOAT) {
+    SwfField pairs = open_words (channel, 2 * run->x, row, 2 * run->n, (guint16 *) run->words);
+
+    for (WHOLE_VECTORS (i, run->n))
+      v_store_f32 (to + i, v_to_f32 ((VI32) load_words (pairs, 2 * i) & 0xffff));
+    return;
+  }
   swf_read_f32 (channel, 2 * run->x, row, 2 * run->n, all);
   for (WHOLE_VECTORS (i, run->n))
     v_store_u32 (
@@ -113,7 +164,7 @@ read_channel (Run *run, const SwfChannel *channel, int row, float *to)
   int n = swf_subsample (run->n, halvings);
   float *from = halvings ? run->spare[halvings - 1] : to;
 
-  swf_read_f32 (channel, run->x >> halvings, row, n, from);
+  read_floats (channel, run->x >> halvings, row, n, from);
   for (; halvings > 0; halvings--, n *= 2) {
     float *doubled = halvings > 1 ? run->spare[0] : to;
 
