@@ -109,6 +109,7 @@ vector_sources = files(
   'kernels/guided/guided_tmpl.c',
   'kernels/median/median_tmpl.c',
   'kernels/motion/match_tmpl.c',
+  'kernels/motion/refine_tmpl.c',
 )
 
 # simd/cpu.c checks for the same features at run time.

@@ -29,6 +29,9 @@ typedef struct {
   SwfVector *vectors; /* row by row */
   /* For each block: whether its vector is its own, and not the camera's or a rigid thing's. */
   guint8 *is_alone;
+  /* For each block: the error of its vector that would change it as much as noise does, up to 255.
+   */
+  guint8 *leeways;
   float support; /* the share of the picture's detail that moves with the camera */
   SwfMemory memory; /* about three bytes for each pixel */
 } SwfMotion;

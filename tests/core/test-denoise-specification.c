@@ -105,6 +105,10 @@ check (const Case *c, const TestLayout *layout, GRand *rand)
         g_test_message ("%s %dx%d, %s, frame %d: %.3f", layout->name, c->width, c->height,
             swf_cpu_name (runners[i].cpu), frame, error);
         g_assert_cmpfloat (error, <, c->tolerance);
+        /* A seam is too thin to show in a mean. */
+        if (!c->motion)
+          g_assert_cmpfloat (
+              test_error (out, expected, k).largest / c->contrast, <, 10 * c->tolerance);
       }
     }
     for (int i = 0; i < n; i++)
@@ -166,6 +170,33 @@ any_size_and_layout_agrees (void)
   }
 }
 
+/* Bytes have ways in and out of their own, for rows of some length. An odd one ends within a pair.
+ */
+static void
+packed_bytes_agree (void)
+{
+  static const char *const formats[] = { "I420", "NV12", "NV21", "NV16", "YUY2", "UYVY", "AYUV",
+    "RGB", "BGR", "RGBA", "BGRA", "ABGR" };
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
+    for (int width = 138; width <= 139; width++)
+      check (&(Case){ NULL, width, 10, 1, FALSE, 8, 0, 0, 1, 0.4 }, test_layout (formats[i]), rand);
+}
+
+/* Windows cut a row into strips from 2043 samples on. */
+static void
+wide_pictures_agree (void)
+{
+  static const Case cases[] = {
+    { "GRAY16_LE", 2042, 6, 2, FALSE, 8, 0, 0, 1, 0.15 },
+    { "GRAY16_LE", 2043, 5, 1, FALSE, 8, 0, 0, 1, 0.15 },
+    { "GRAY16_LE", 4200, 7, 2, FALSE, 8, 0, 0, 1, 0.15 },
+  };
+
+  check_all (cases, G_N_ELEMENTS (cases));
+}
+
 int
 main (int argc, char **argv)
 {
@@ -174,5 +205,7 @@ main (int argc, char **argv)
       "/denoise-specification/steps-in-time-and-space-agree", steps_in_time_and_space_agree);
   g_test_add_func ("/denoise-specification/motion-agrees", motion_agrees);
   g_test_add_func ("/denoise-specification/any-size-and-layout-agrees", any_size_and_layout_agrees);
+  g_test_add_func ("/denoise-specification/packed-bytes-agree", packed_bytes_agree);
+  g_test_add_func ("/denoise-specification/wide-pictures-agree", wide_pictures_agree);
   return g_test_run ();
 }

@@ -24,6 +24,12 @@ enum {
   MAX_FIRST_REPEATS = 3,
 };
 
+/* Measuring is dear, and most frames bring no news. So channels take turns at it, once this many
+ * frames have borne the noise out, and this many have taught the pattern. */
+enum { CALM_FRAMES = 4, FIRST_LESSONS = 45, N_TURNS = 3 };
+/* A measure that changes the deviation by this share is news. */
+static const float calm_change = 0.1f;
+
 /* Channels are given to threads as bands of this many rows. */
 enum { ROWS_PER_CHANNEL = 16 };
 
@@ -46,8 +52,14 @@ lay_out (SwfDenoiser *self, const SwfImage *image, guint8 *memory)
   swf_scene_lay_out (&self->scene, self->pyramids, &arena);
   self->last_input = swf_plane_take (&arena, repeats->width, repeats->height);
   self->checksums = swf_arena_take (&arena, image->height * sizeof *self->checksums);
-  self->written = swf_arena_take (&arena, image->height);
   return arena.used;
+}
+
+/* A count of frames never overflows, nor becomes small again. */
+static int
+count_on (int count)
+{
+  return count == G_MAXINT - 1 ? G_MAXINT / 2 : count + 1;
 }
 
 static gboolean
@@ -97,7 +109,7 @@ read_frame (SwfDenoiser *self)
   for (int c = 0; c < self->n_channels; c++)
     if (self->age == 0 || settings->fixed_pattern == SWF_PATTERN_OFF) {
       swf_stripes_forget (&self->stripes[c]);
-      self->hot_pixels[c].count = 0;
+      self->hot_pixels[c].count = self->lessons[c] = 0;
     }
   swf_plane_swap (&self->pyramids[0].scales[SWF_REPEAT_SCALE].input, &self->last_input);
   if (!self->passes->read (self))
@@ -167,16 +179,30 @@ predict (SwfDenoiser *self)
   return self->passes->predict (self);
 }
 
+static gboolean
+has_turn (const SwfDenoiser *self, int c)
+{
+  return self->age % N_TURNS == c;
+}
+
+static gboolean
+is_measured (const SwfDenoiser *self, int c)
+{
+  return self->calm_frames < CALM_FRAMES || has_turn (self, c);
+}
+
 static void
 learn_pattern (SwfDenoiser *self, int c)
 {
   SwfPatternMode mode = self->task->settings->fixed_pattern;
   SwfLesson lesson = { &self->pyramids[c], mode == SWF_PATTERN_AUTO ? &self->motion : NULL,
-    noise_deviation (self, c), self->age };
+    noise_deviation (self, c), self->lessons[c] + 1 };
 
-  if (mode == SWF_PATTERN_ALWAYS || (mode == SWF_PATTERN_AUTO && self->moves)) {
+  if ((mode == SWF_PATTERN_ALWAYS || (mode == SWF_PATTERN_AUTO && self->moves)) &&
+      (self->lessons[c] < FIRST_LESSONS || has_turn (self, (c + 1) % N_TURNS))) {
     swf_stripes_learn (&self->stripes[c], &lesson);
     swf_hot_pixels_learn (&self->hot_pixels[c], &lesson);
+    self->lessons[c] = count_on (self->lessons[c]);
   }
 }
 
@@ -186,14 +212,17 @@ learn_channels (gpointer data, SwfBand band, gpointer scratch)
   SwfDenoiser *self = data;
 
   for (int c = band.top / ROWS_PER_CHANNEL; c < band.bottom / ROWS_PER_CHANNEL; c++) {
-    SwfNoise measured = swf_survey_noise (&self->surveys[c], scratch);
+    self->changes[c] = 0;
+    if (is_measured (self, c)) {
+      SwfNoise measured = swf_survey_noise (&self->surveys[c], scratch);
 
-    if (self->age == 0) {
-      self->noises[c] = measured;
-    } else {
-      swf_noise_update (&self->noises[c], &measured, self->age);
-      learn_pattern (self, c);
+      if (self->age == 0)
+        self->noises[c] = measured;
+      else
+        self->changes[c] = swf_noise_update (&self->noises[c], &measured, self->age);
     }
+    if (self->age > 0)
+      learn_pattern (self, c);
   }
 }
 
@@ -204,9 +233,20 @@ learn (SwfDenoiser *self)
   SwfBands channels = { learn_channels, self, self->n_channels * ROWS_PER_CHANNEL, ROWS_PER_CHANNEL,
     0, swf_survey_scratch_size () };
 
+  if (self->age == 0)
+    self->calm_frames = 0;
   for (int c = 0; c < self->n_channels; c++)
-    swf_survey_place (&self->surveys[c], &self->places, &self->pyramids[c], self->age);
-  return self->passes->measure (self) && swf_team_run (self->task->team, &channels, self->error);
+    if (is_measured (self, c))
+      swf_survey_place (&self->surveys[c], &self->places, &self->pyramids[c], self->age);
+    else
+      memset (self->surveys[c].counts, 0, sizeof self->surveys[c].counts);
+  if (!self->passes->measure (self) || !swf_team_run (self->task->team, &channels, self->error))
+    return FALSE;
+  self->calm_frames = count_on (self->calm_frames);
+  for (int c = 0; c < self->n_channels; c++)
+    if (self->changes[c] > calm_change)
+      self->calm_frames = MIN (self->calm_frames, CALM_FRAMES - N_TURNS);
+  return TRUE;
 }
 
 /* What becomes of a variance that is equal in R, G and B: in Y, Co and Cg. */
@@ -290,7 +330,8 @@ swf_denoiser_estimate (SwfDenoiser *self, const SwfTask *task, GError **error)
   make_plans (self);
   if (self->is_new_scene)
     self->repeats = 0;
-  self->age = self->age == G_MAXINT - 1 ? G_MAXINT / 2 : self->age + !repeats;
+  if (!repeats)
+    self->age = count_on (self->age);
   return self->passes->update (self);
 }
 

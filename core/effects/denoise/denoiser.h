@@ -83,7 +83,6 @@ struct _SwfDenoiser {
   SwfPlaces places;
   SwfPlane last_input; /* luma's, at SWF_REPEAT_SCALE */
   guint32 *checksums; /* for each granule of the input */
-  guint8 *written; /* for each granule of the output */
   SwfRange range;
   SwfMotion motion;
   SwfScene scene;
@@ -95,6 +94,9 @@ struct _SwfDenoiser {
   SwfHotPixels hot_pixels[3];
 
   int age; /* how many different frames the estimate has seen */
+  int calm_frames; /* in which the noise has stayed as it was */
+  float changes[3]; /* of each channel's noise in the last frame, as a share of its deviation */
+  int lessons[3]; /* how many frames have taught each channel's pattern */
   guint32 checksum; /* of the last input */
   int repeats; /* in a row */
   gboolean tracks_motion; /* the search has the last result, or is being given this one */

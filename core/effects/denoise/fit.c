@@ -59,7 +59,7 @@ static const float min_novelty = 0.5f;
 /* The residual's measure may exceed the picture's, which reads uneven noise low, by the first
  * factor. Where the prediction is in doubt, and the excess more likely motion, it may by the
  * second. */
-static const float sure_excess = 3.0f, doubtful_excess = 1.1f;
+static const float sure_excess = 3.0f, doubtful_excess = 1.04f;
 
 /* A knot's own measure has a weight of 1 for this many quiet patches. That of a well measured
  * neighbour has up to a quarter of the second number. */

@@ -180,8 +180,9 @@ search_row (SwfHotPixels *pixels, const SwfLesson *lesson, int y, int contrast)
     int end = MIN (start + RUN, input->width);
     gint16 most = 0;
 
-    for (int x = start; x < end; x++)
-      most = MAX (most, (gint16) (row[x] - MAX (row[x - RING], row[x + RING])));
+    /* The row's margin has room for a whole run. */
+    for (const gint16 *at = row + start; at < row + start + RUN; at++)
+      most = MAX (most, (gint16) (*at - MAX (at[-RING], at[RING])));
     for (int x = start; most > contrast && x < end && pixels->count < pixels->capacity; x++)
       if (row[x] - MAX (row[x - RING], row[x + RING]) > contrast &&
           is_new_suspect (lesson, x, y, contrast))

@@ -45,7 +45,7 @@ approach (float *variance, float target, float rate)
   *variance = deviation * deviation;
 }
 
-void
+float
 swf_noise_update (SwfNoise *noise, const SwfNoise *measured, int age)
 {
   float before = sqrtf (swf_noise_variance (noise)), now = sqrtf (swf_noise_variance (measured));
@@ -61,4 +61,5 @@ swf_noise_update (SwfNoise *noise, const SwfNoise *measured, int age)
   for (int kind = 0; kind < SWF_N_CURVES; kind++)
     for (int i = 0; i < SWF_N_KNOTS; i++)
       approach (&noise->curves[kind].knots[i], measured->curves[kind].knots[i], curve_rate);
+  return change;
 }

@@ -87,5 +87,6 @@ swf_log_ramp (float ratio, float from, float to)
 SwfNoise swf_noise_white (float variance);
 /* Of one sample. */
 float swf_noise_variance (const SwfNoise *noise);
-/* Moves `noise` toward the measurement of a frame, which is the `age`th since it was started. */
-void swf_noise_update (SwfNoise *noise, const SwfNoise *measured, int age);
+/* Moves `noise` toward the measurement of a frame, which is the `age`th since it was started.
+ * Returns the share by which their deviations differed. */
+float swf_noise_update (SwfNoise *noise, const SwfNoise *measured, int age);

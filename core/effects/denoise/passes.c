@@ -20,17 +20,28 @@ typedef struct {
        (rows).top < (band).bottom; \
        (rows) = (SwfBand){ (rows).bottom, MIN ((rows).bottom + (size), (band).bottom) })
 
+/* Rows for the loops and for a granule of the result, and then the first n channels' composers. */
+static gsize
+scratch_size (const SwfDenoiser *self, int n)
+{
+  gsize size = (SWF_SCRATCH_ROWS + 3 * SWF_GRANULE) * self->pyramids[0].scales[0].input.stride *
+      sizeof (gint16);
+
+  for (int c = 0; c < n; c++)
+    size += swf_compose_funcs ()->memory_size (self->pyramids[c].scales[0].input.width);
+  return size;
+}
+
 /* Bands hold whole tiles of the pass's scale, in every channel. */
 static gboolean
 run (Pass pass, SwfBandFunc func)
 {
   const SwfDenoiser *self = pass.self;
   int height = self->task->in->height;
-  gsize row_size = self->pyramids[0].scales[0].input.stride * sizeof (gint16);
   int granule = SWF_TILE_SIZE << (pass.s + self->pyramids[self->n_channels - 1].y_subsampling);
   SwfBands bands = { func, &pass, height, MAX (granule, SWF_GRANULE),
     pass.s >= SMALL_SCALE ? height : swf_one_band_each (height),
-    (SWF_SCRATCH_ROWS + 3 * SWF_GRANULE) * row_size };
+    scratch_size (self, self->n_channels) };
 
   return swf_team_run (self->task->team, &bands, self->error);
 }
@@ -54,11 +65,12 @@ show_to_search (const SwfDenoiser *self, SwfMotionPicture picture, const gint16 
 
 /* ---- read */
 
-/* RGB is read and written a whole pixel at a time, in the turn of channel 0. */
+/* How many channels, from c on, are read and written together. They may share their pixels. */
 static int
-count_turns (const SwfDenoiser *self)
+count_together (const SwfDenoiser *self, int c)
 {
-  return self->task->in->model == SWF_MODEL_RGB ? 1 : self->n_channels;
+  return c == 0 && self->pyramids[self->n_channels - 1].y_subsampling > 0 ? 1
+                                                                          : self->n_channels - c;
 }
 
 static void
@@ -66,7 +78,7 @@ read_rows (const SwfDenoiser *self, SwfBand band)
 {
   guint32 *checksum = &self->checksums[band.top / SWF_GRANULE];
 
-  for (int c = 0; c < count_turns (self); c++) {
+  for (int c = 0; c < self->n_channels; c += count_together (self, c)) {
     SwfBand rows = swf_scale_rows (&self->pyramids[c], 0, band);
 
     for (int y = rows.top; y < rows.bottom; y++) {
@@ -74,7 +86,7 @@ read_rows (const SwfDenoiser *self, SwfBand band)
 
       for (int i = c; i < self->n_channels; i++)
         to[i - c] = swf_plane_row (&self->pyramids[i].scales[0].input, y);
-      swf_frame_funcs ()->read (to, self->task->in, c, y, &self->range);
+      swf_frame_funcs ()->read (to, self->task->in, c, count_together (self, c), y, &self->range);
     }
   }
   *checksum = 0;
@@ -278,7 +290,7 @@ update_band (gpointer data, SwfBand band, gpointer scratch)
   const SwfDenoiser *self = ((const Pass *) data)->self;
 
   for (int c = 0; c < self->n_channels; c++)
-    FOR_EACH_GRANULE (part, band, SWF_STRIP_ROWS << self->pyramids[c].y_subsampling) {
+    FOR_EACH_GRANULE (part, band, SWF_GRANULE << self->pyramids[c].y_subsampling) {
       const SwfPyramid *pyramid = &self->pyramids[c];
       const SwfScale *scale = pyramid->scales;
       SwfBand rows = swf_scale_rows (pyramid, 0, part);
@@ -317,47 +329,33 @@ update (SwfDenoiser *self)
   for (int s = SWF_N_SCALES - 1; s > 0; s--)
     if (!run ((Pass){ self, s }, update_coarse_band))
       return FALSE;
+  /* In place, a third less passes through the cache. */
+  for (int c = 0; c < self->n_channels; c++)
+    swf_plane_swap (&self->pyramids[c].scales[0].estimate, &self->pyramids[c].scales[0].prediction);
   return run ((Pass){ self }, update_band);
 }
 
 /* ---- smooth */
 
 static void
-find_noise (const SwfDenoiser *self, int c, int s, SwfBand band)
-{
-  swf_window_funcs ()->find_noise (&self->pyramids[c].scales[s], &self->plans[c].windows[s],
-      swf_scale_rows (&self->pyramids[c], s, band));
-}
-
-static void
 find_coarse_noise (gpointer data, SwfBand band, gpointer scratch)
 {
-  const SwfDenoiser *self = ((const Pass *) data)->self;
+  const Pass *pass = data;
+  const SwfDenoiser *self = pass->self;
 
   for (int c = 0; c < self->n_channels; c++)
-    for (int s = 1; !self->plans[c].idle && s < self->pyramids[c].n_scales; s++)
-      find_noise (self, c, s, band);
+    if (!self->plans[c].idle && pass->s < self->pyramids[c].n_scales) {
+      const SwfPlane *noise = &self->pyramids[c].scales[pass->s].correction;
+      SwfBand rows = swf_scale_rows (&self->pyramids[c], pass->s, band);
+
+      swf_compose_funcs ()->start (
+          scratch, &self->pyramids[c], pass->s, &self->plans[c].windows[pass->s], rows.top);
+      swf_compose_funcs ()->compose (scratch, swf_plane_row (noise, rows.top), noise->stride, rows);
+    }
 }
 
 static void
-reconcile (const SwfDenoiser *self, int c, int s, SwfBand band, gpointer scratch)
-{
-  if (!self->plans[c].idle && s < self->pyramids[c].n_scales)
-    swf_compose_funcs ()->reconcile (
-        &self->pyramids[c], s, swf_scale_rows (&self->pyramids[c], s, band), scratch);
-}
-
-static void
-reconcile_band (gpointer data, SwfBand band, gpointer scratch)
-{
-  const Pass *pass = data;
-
-  for (int c = 0; c < pass->self->n_channels; c++)
-    reconcile (pass->self, c, pass->s, band, scratch);
-}
-
-static void
-compose (const SwfDenoiser *self, int c, const SwfResult *result, SwfBand band, gpointer scratch)
+compose (const SwfDenoiser *self, int c, const SwfResult *result, SwfBand band, gpointer composer)
 {
   const SwfPlane *estimate = &self->pyramids[c].scales[0].estimate;
   SwfBand rows = swf_scale_rows (&self->pyramids[c], 0, band);
@@ -367,13 +365,12 @@ compose (const SwfDenoiser *self, int c, const SwfResult *result, SwfBand band, 
       memcpy (swf_result_row (result, c, y - rows.top), swf_plane_row (estimate, y),
           estimate->width * sizeof (gint16));
   else
-    swf_compose_funcs ()->compose (
-        swf_result_row (result, c, 0), result->stride, &self->pyramids[c], rows, scratch);
+    swf_compose_funcs ()->compose (composer, swf_result_row (result, c, 0), result->stride, rows);
 }
 
 static void
-write_channel (
-    const SwfDenoiser *self, int c, const SwfResult *result, SwfBand band, gpointer scratch)
+write_channels (
+    const SwfDenoiser *self, int c, int n, const SwfResult *result, SwfBand band, gpointer scratch)
 {
   const SwfTask *task = self->task;
   SwfBand rows = swf_scale_rows (&self->pyramids[c], 0, band);
@@ -384,89 +381,65 @@ write_channel (
     for (int i = c; i < self->n_channels; i++)
       from[i - c] = swf_result_row (result, i, y - rows.top);
     swf_frame_funcs ()->write (
-        from, task->in, task->out, c, y, &self->range, task->settings->dither, scratch);
+        from, task->in, task->out, c, n, y, &self->range, task->settings->dither, scratch);
   }
 }
 
 static void
-write_granule (const Pass *pass, SwfBand band, gpointer scratch)
+write_granule (const Pass *pass, SwfBand band, gpointer const *composers, gpointer scratch)
 {
   const SwfDenoiser *self = pass->self;
   const SwfTask *task = self->task;
   gssize stride = self->pyramids[0].scales[0].input.stride;
   SwfResult result = { .stride = stride };
-  gboolean copied[3] = { FALSE };
+  gboolean copied[3] = { FALSE }, any_copied = FALSE;
 
   for (int c = 0; c < self->n_channels; c++) {
     result.first_rows[c] = (gint16 *) scratch + (SWF_SCRATCH_ROWS + c * SWF_GRANULE) * stride;
     copied[c] = !pass->finish && swf_denoiser_copies (self, c);
+    any_copied |= copied[c];
     if (!copied[c] || (c == 0 && self->tracks_motion))
-      compose (self, c, &result, band, scratch);
+      compose (self, c, &result, band, composers[c]);
   }
   if (self->tracks_motion)
     show_to_search (self, SWF_MOTION_PREVIOUS, result.first_rows[0], stride, band);
   if (pass->finish)
     pass->finish->func (pass->finish->data, &result, band, scratch);
   swf_copy_alpha (task->in, task->out, band);
-  for (int c = 0; c < self->n_channels; c++)
+  for (int c = 0, n; c < self->n_channels; c += n) {
+    n = any_copied ? 1 : count_together (self, c);
     if (copied[c])
       swf_copy_channel (&task->in->channels[c], &task->out->channels[c],
           swf_scale_rows (&self->pyramids[c], 0, band));
-    else if (c < count_turns (self))
-      write_channel (self, c, &result, band, scratch);
-  self->written[band.top / SWF_GRANULE] = TRUE;
+    else
+      write_channels (self, c, n, &result, band, scratch);
+  }
 }
 
-/* Rows are written while their noise is still in the cache, unless they need that of another band.
- */
 static void
 smooth_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const Pass *pass = data;
   const SwfDenoiser *self = pass->self;
-  int height = self->task->in->height, next = band.top > 0 ? band.top + SWF_GRANULE : 0;
+  gpointer composers[3];
 
-  FOR_EACH_GRANULE (strip, band, SWF_STRIP_ROWS) {
-    SwfBand ready = { next, strip.bottom < height ? strip.bottom - SWF_GRANULE : height };
-
-    /* The strips of subsampled planes span more rows. */
-    for (int c = 0; c < self->n_channels; c++) {
-      int rows = SWF_STRIP_ROWS << self->pyramids[c].y_subsampling;
-      SwfBand part = { strip.top, MIN (strip.top + rows, band.bottom) };
-
-      if (!self->plans[c].idle && (strip.top - band.top) % rows == 0) {
-        find_noise (self, c, 0, part);
-        reconcile (self, c, 1, part, scratch);
-      }
-    }
-    FOR_EACH_GRANULE (rows, ready, SWF_GRANULE)
-      write_granule (pass, rows, scratch);
-    next = MAX (next, ready.bottom);
+  for (int c = 0; c < self->n_channels; c++) {
+    composers[c] = (guint8 *) scratch + scratch_size (self, c);
+    if (!self->plans[c].idle)
+      swf_compose_funcs ()->start (composers[c], &self->pyramids[c], 0, self->plans[c].windows,
+          swf_scale_rows (&self->pyramids[c], 0, band).top);
   }
-}
-
-static void
-write_remaining_rows (gpointer data, SwfBand band, gpointer scratch)
-{
-  const Pass *pass = data;
-
   FOR_EACH_GRANULE (rows, band, SWF_GRANULE)
-    if (!pass->self->written[rows.top / SWF_GRANULE])
-      write_granule (pass, rows, scratch);
+    write_granule (pass, rows, composers, scratch);
 }
 
 static gboolean
 smooth (SwfDenoiser *self, const SwfFinish *finish)
 {
-  Pass pass = { self, .finish = finish };
-
-  if (!run_on_all_scales (self, find_coarse_noise))
-    return FALSE;
-  for (int s = SWF_N_SCALES - 1; s > 1; s--)
-    if (!run ((Pass){ self, s }, reconcile_band))
+  for (int s = SWF_N_SCALES - 1; s > 0; s--)
+    if (!run ((Pass){ self, s }, find_coarse_noise))
       return FALSE;
-  memset (self->written, FALSE, swf_subsample (self->task->in->height, SWF_N_SCALES - 1));
-  return run (pass, smooth_band) && run (pass, write_remaining_rows);
+  return run ((Pass){ self, .finish = finish }, smooth_band);
 }
 
 const SwfDenoisePasses swf_vector_passes = { read_frame, find_repeats, unlight, predict, measure,

@@ -16,7 +16,7 @@ typedef struct {
   /* The pattern is what stays put where this moves. With NULL, it is all that stays put. */
   const SwfMotion *motion;
   float deviation; /* of the noise, in plane units */
-  int turn; /* counts frames; it chooses the rows that are read */
+  int turn; /* counts lessons; it chooses the rows that are read */
 } SwfLesson;
 
 /* How far the picture moved at a sample, in samples. */
@@ -37,8 +37,11 @@ swf_lesson_motion (const SwfLesson *lesson, int x, int y, float *across, float *
 /* The upper and the lower half of the picture are learnt apart, and must agree. */
 typedef struct {
   float *offsets[2], *evidence[2]; /* for each column: in plane units, and in samples seen */
-  float *sums, *counts; /* scratch, as is the next */
-  int *running_sums;
+  /* Scratch. */
+  float *unshaded[2];
+  gint32 *sums, *running_sums;
+  gint16 *counts;
+
   int width;
   gboolean is_known;
   float deviation; /* of what is removed */

@@ -11,22 +11,24 @@ static const float min_deviation = 0.2f;
 
 /* What a moving picture changes by in a frame, unseen, as a share of the noise's variance at each
  * scale. Coarse scales have little noise, so the same error is a larger share. */
-static const float drifts[SWF_N_SCALES] = { 0.05f, 0.05f, 0.07f, 0.1f, 0.2f };
+static const float drifts[SWF_N_SCALES] = { 0.055f, 0.05f, 0.07f, 0.1f, 0.2f };
 /* Motion that is not followed is often too faint to show in one frame, yet smears over several. So
- * the drift, and the variance of a change, count this many times. */
-static const float unfollowed_drift = 12.0f, unfollowed_heed = 4.0f;
+ * the drift of luma and of colour, and the variance of a change, count this many times. */
+static const float unfollowed_drifts[2] = { 10.0f, 4.0f }, unfollowed_heed = 4.0f;
+static const float followed_heed = 1.15f;
 
 /* The size of a coefficient that is one deviation of the noise, at each scale of luma and of
  * colour. It is all noise up to 16, and all picture from 48. Pictures have more in coarse scales.
  */
-static const float sensitivities[2][SWF_N_SCALES] = { { 9.7f, 13.3f, 15.2f, 14.3f, 17.0f },
-  { 7.8f, 6.3f, 8.6f, 11.7f, 11.7f } };
+static const float sensitivities[2][SWF_N_SCALES] = { { 10.1f, 12.0f, 14.1f, 14.3f, 17.0f },
+  { 7.6f, 6.4f, 7.3f, 9.9f, 9.9f } };
 /* A single frame shows its noise in plain places alone, where a camera's filter has left least. So
- * the sensitivity is this share: for luma if the noise has been processed, and for coarse colour.
+ * the sensitivity is this share: for luma if the noise has been processed, and for colour.
  */
-static const float lone_luma_share = 0.88f, lone_color_share = 0.72f;
-/* The two slopes of a window are more often picture than its other coefficients. */
-static const float slope_boost = 1.18f;
+static const float lone_luma_share = 0.88f;
+static const float lone_color_shares[SWF_N_SCALES] = { 0.95f, 0.72f, 0.81f, 0.81f, 0.81f };
+/* By the sum of a coefficient's frequencies: the finer, the more rarely is it picture. */
+static const float boosts[2 * SWF_WINDOW_SIZE - 1] = { 0, 1.1f, 1.0f, 1.0f, 0.95f, 0.92f, 0.92f };
 
 /* Noise has been through a filter or a codec as its low band rises over the high one from the first
  * factor to the second. Such noise lasts from frame to frame, and what is left of it in plain
@@ -47,7 +49,7 @@ static const float rounding_variances[2][SWF_N_SCALES] = {
 };
 
 /* See SwfPlan. Luma has the better view of where the picture is busy. */
-static const float own_reliefs[2] = { 1.0f, 0.75f };
+static const float own_reliefs[2] = { 0.94f, 0.7f };
 static const float luma_relief = 2.0f;
 
 /* In plane units: the rounding of their samples. */
@@ -84,27 +86,29 @@ plan_time (const SwfNoise *noise, int s, SwfPlanRequest request)
   float wide = noise->spectra[MIN (s + 2, SWF_N_SCALES - 1)].of[SWF_LOW];
 
   return (SwfTemporalPlan){ in_plane_units (detail_variance (&noise->spectra[s]), s, request),
-    in_plane_units (wide, s + 2, request), request.follows_motion ? 1 : unfollowed_heed,
-    drifts[s] * (request.follows_motion ? 1 : unfollowed_drift) };
+    in_plane_units (wide, s + 2, request), request.follows_motion ? followed_heed : unfollowed_heed,
+    drifts[s] * (request.follows_motion ? 1 : unfollowed_drifts[request.is_color]) };
 }
 
-/* Luma's finest scale gains most from dense windows, and colour's hardly any unless it is
- * subsampled. A frame without history has no motion to pay for. */
-static gboolean
-is_sparse (int s, SwfPlanRequest request)
+/* Without history, windows have all the noise to remove, and no motion is to be paid for. Colour
+ * has little detail at the picture's own size. */
+static int
+count_windows (int s, SwfPlanRequest request)
 {
-  if (!request.is_color)
-    return s > 0 && (request.has_history || request.is_hasty);
-  return request.is_hasty || (s == 0 && !request.is_subsampled);
+  gboolean is_fine_color = request.is_color && s == 0;
+
+  if (!request.has_history)
+    return is_fine_color && !request.is_subsampled ? 4 : 8;
+  return is_fine_color && (request.is_hasty || !request.is_subsampled) ? 2 : 4;
 }
 
 static SwfWindowPlan
 plan_space (const SwfNoise *noise, int s, float processed, SwfPlanRequest request)
 {
-  SwfWindowPlan plan = { is_sparse (s, request) };
+  SwfWindowPlan plan = { count_windows (s, request) };
   const float *of = noise->spectra[s].of;
   float lone_share =
-      request.is_color ? (s > 0 ? lone_color_share : 1) : 1 + processed * (lone_luma_share - 1);
+      request.is_color ? lone_color_shares[s] : 1 + processed * (lone_luma_share - 1);
   float sensitivity = sensitivities[request.is_color][s] * (request.has_history ? 1 : lone_share);
   float factors[SWF_N_COEFFICIENTS] = { 0 }, largest = 0;
   float least = MAX (least_middle_share * of[SWF_MIDDLE],
@@ -114,15 +118,15 @@ plan_space (const SwfNoise *noise, int s, float processed, SwfPlanRequest reques
     int u = k % SWF_WINDOW_SIZE, v = k / SWF_WINDOW_SIZE;
     float deviation = sqrtf (in_plane_units (MAX (of[swf_frequency_of (u, v)], least), s, request));
 
-    factors[k] = sensitivity * (u + v == 1 ? slope_boost : 1) /
+    factors[k] = sensitivity * boosts[u + v] /
         (deviation * (u % 2 ? SWF_ODD_GAIN : 1) * (v % 2 ? SWF_ODD_GAIN : 1));
     largest = MAX (largest, factors[k]);
   }
   while (plan.coarseness < MAX_COARSENESS && largest > settled_deviation * (1 << plan.coarseness))
     plan.coarseness++;
-  plan.certainty = largest * 65536 / (1 << plan.coarseness);
+  plan.certainty = largest * 32768 / (1 << plan.coarseness);
   for (int k = 1; k < SWF_N_COEFFICIENTS; k++)
-    plan.factors[k] = (guint16) (G_MAXUINT16 * (factors[k] / largest));
+    plan.factors[k] = (gint16) (G_MAXINT16 * (factors[k] / largest));
   return plan;
 }
 

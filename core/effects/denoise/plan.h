@@ -61,9 +61,20 @@ enum {
    */
   SWF_ALL_NOISE = 64,
   /* Windows weigh from the least, when no coefficient is noise, to the most. */
-  SWF_LEAST_WEIGHT = 24,
-  SWF_MOST_WEIGHT = 64,
+  SWF_LEAST_WEIGHT = 64,
+  SWF_MOST_WEIGHT = 128,
+  /* A tile's windows start in a square of its size, this far above it and to its left. */
+  SWF_WINDOW_LEAD = 2,
+  /* A second set of windows lies this far to the right of the first. */
+  SWF_WINDOW_SHIFT = 2,
 };
+
+/* The column of that square in which the window of each row starts. */
+static const int swf_window_columns[SWF_WINDOW_SIZE] = { 0, 3, 2, 1 };
+
+/* A window's weight goes by the fourth power of the mean share that is noise in these coefficients.
+ * Their neighbours speak through them. */
+static const int swf_telling[4] = { 1, 4, 6, 9 };
 
 /* Detail spreads over neighbouring coefficients. These are the ones before (-1) and after (1)
  * coefficient k on axis 0 or 1. Where one is missing or is the mean, the other stands for it. */
@@ -86,11 +97,13 @@ swf_neighbor_of (int k, int axis, int side)
 #define SWF_SETTLED_RELIEF 0.75f
 
 typedef struct {
-  gboolean sparse; /* half as many windows are used */
-  /* A coefficient's size is its magnitude × certainty × its factor, both fractions of 65536, where
+  /* That hold each sample: 4; or 2, which are those of the even rows; or 8, which are two sets
+   * whose results are averaged. */
+  int n_windows;
+  /* A coefficient's size is its magnitude × certainty × its factor, both fractions of 32768, where
    * the certainty is this over the deviation that is left, as a share of the noise's. */
   float certainty;
-  guint16 factors[SWF_N_COEFFICIENTS];
+  gint16 factors[SWF_N_COEFFICIENTS];
   /* Faint noise would overflow the certainty, so sizes then count in units 2^this times as large.
    */
   int coarseness;

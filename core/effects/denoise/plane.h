@@ -144,28 +144,3 @@ swf_scratch_row (gpointer *scratch, int width)
   *scratch = start + swf_plane_stride (width);
   return start + SWF_PLANE_MARGIN;
 }
-
-/* Rows that will be needed next. Steps that walk down columns defeat the processor's own fetching
- * ahead, so they fetch a little of these at each turn of their slowest loop. */
-typedef struct {
-  const char *next, *end;
-} SwfPrefetch;
-
-static inline SwfPrefetch
-swf_prefetch_rows (const SwfPlane *plane, int y, int n)
-{
-  const gint16 *start = plane->data - SWF_PLANE_MARGIN;
-
-  return (SwfPrefetch){ (const char *) (start + CLAMP (y, 0, plane->height) * plane->stride),
-    (const char *) (start + CLAMP (y + n, 0, plane->height) * plane->stride) };
-}
-
-/* `bytes` is at most a cache line. */
-static inline void
-swf_prefetch_step (SwfPrefetch *prefetch, int bytes)
-{
-  if (prefetch->next < prefetch->end) {
-    __builtin_prefetch (prefetch->next, 0, 2);
-    prefetch->next += bytes;
-  }
-}

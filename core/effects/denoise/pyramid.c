@@ -47,7 +47,7 @@ swf_pyramid_lay_out (
     scale->detail_energy = take_energies (arena, &scale->gain);
     if (is_luma)
       scale->busyness = take_like (arena, &scale->gain);
-    scale->certainty = swf_plane_take (arena, swf_subsample (width, 1), scale->gain.height);
+    scale->certainty = take_like (arena, &scale->gain);
   }
 }
 

@@ -48,9 +48,7 @@ typedef struct {
   SwfPlane coarse_gain; /* how much of all coarser scales is taken from the input, here */
   SwfPlane renewal; /* the share that the coarse gains of this scale and all finer ones take */
   SwfPlane busyness; /* luma's alone: the share to which the picture has more detail than noise */
-
-  /* A cell wide and a tile tall: unsigned, and inverse to the deviation of the estimate. */
-  SwfPlane certainty;
+  SwfPlane certainty; /* inverse to the deviation of the estimate */
 } SwfScale;
 
 typedef struct {
@@ -58,14 +56,6 @@ typedef struct {
   int n_scales;
   SwfScale scales[SWF_N_SCALES];
 } SwfPyramid;
-
-/* The noise that windows find in the estimate. It takes the place of the prediction, which is done
- * with by then. */
-static inline const SwfPlane *
-swf_found_noise (const SwfScale *scale)
-{
-  return &scale->prediction;
-}
 
 /* The rows of a scale's samples that belong to a band of the picture. */
 static inline SwfBand

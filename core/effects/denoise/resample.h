@@ -7,6 +7,17 @@
 #include "effects/denoise/pyramid.h"
 #include "simd/blocks.h"
 
+enum { LINE_SAMPLES = SWF_ALIGN / sizeof (gint16) };
+
+/* The head of a loop over the vectors of n samples. It runs on to a whole cache line, whose first
+ * sample is `line`. NOLINTBEGIN(bugprone-macro-parentheses): these are names */
+#define FOR_EACH_LINE(line, n) for (gssize line = 0, end_ = (n); line < end_; line += LINE_SAMPLES)
+#define FOR_EACH_VECTOR_IN(x, line) \
+  _Pragma ("GCC unroll 4") for (gssize i_ = 0, x = line; i_ < LINE_SAMPLES / V_LANES16; \
+                                i_++, x += V_LANES16)
+#define FOR_EACH_VECTOR(x, n) FOR_EACH_LINE (line_, n) FOR_EACH_VECTOR_IN (x, line_)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 V_INLINE VI16
 clip_sample (VI16 v)
 {
@@ -28,19 +39,33 @@ toward_next_cell (VI16 own, VI16 next)
   return mix (own, next, v_splat_i16 ((1 << 13) - 1));
 }
 
-/* The means of a vector of cells, from cell x of two rows on. */
-V_INLINE VI16
-load_cell_means (const gint16 *upper, const gint16 *lower, int x)
+/* The sums of a vector of cells, from cell x of two rows on, in two halves. */
+V_INLINE VI32
+load_cell_sums (const gint16 *upper, const gint16 *lower, gssize x, int half)
 {
-  VI32 sums[2];
+  gssize at = 2 * x + half * V_LANES16;
 
-  for (int i = 0; i < 2; i++) {
-    int at = 2 * x + i * V_LANES16;
+  return v_dot_pairs (
+      v_adds_i16 (v_load_i16 (upper + at), v_load_i16 (lower + at)), v_splat_i16 (1));
+}
 
-    sums[i] = v_dot_pairs (
-        v_adds_i16 (v_load_i16 (upper + at), v_load_i16 (lower + at)), v_splat_i16 (1));
-  }
-  return v_narrow_i32 ((sums[0] + 2) >> 2, (sums[1] + 2) >> 2);
+/* Their means, for samples. */
+V_INLINE VI16
+load_cell_means (const gint16 *upper, const gint16 *lower, gssize x)
+{
+  VU16 sums = v_narrow_u32 (
+      (VU32) load_cell_sums (upper, lower, x, 0), (VU32) load_cell_sums (upper, lower, x, 1));
+
+  return (VI16) ((sums + 2) >> 2);
+}
+
+/* The same for signed values. Means stop at half the range of samples. */
+V_INLINE VI16
+load_small_means (const gint16 *upper, const gint16 *lower, gssize x)
+{
+  return v_mul_q15 (
+      v_narrow_i32 (load_cell_sums (upper, lower, x, 0), load_cell_sums (upper, lower, x, 1)),
+      v_splat_i16 (1 << 13));
 }
 
 /* Makes row r of `coarse` from the two rows of `fine` that it covers. */
@@ -50,17 +75,19 @@ halve_row (const SwfPlane *coarse, const SwfPlane *fine, int r)
   const gint16 *upper = swf_plane_row (fine, 2 * r), *lower = swf_plane_row (fine, 2 * r + 1);
   gint16 *to = swf_plane_row (coarse, r);
 
-  for (int x = 0, n = coarse->width; x < n; x += V_LANES16)
-    v_store_i16 (to + x, load_cell_means (upper, lower, x));
+  FOR_EACH_VECTOR (x, coarse->width)
+  v_store_i16 (to + x, load_cell_means (upper, lower, x));
   swf_mirror_ends (to, coarse->width);
 }
 
-/* Enlarges a row of n cells to 2n samples, and up to two vectors more. The row's ends are mirrored.
+/* Enlarges a row of n cells to 2n samples, and up to two cache lines more. The row's ends are
+ * mirrored.
  */
 V_INLINE void
 widen_row (gint16 *to, const gint16 *cells, int n)
 {
-  for (int x = 0; x < n; x += V_LANES16) {
+  FOR_EACH_VECTOR (x, n)
+  {
     VI16 own = v_load_i16 (cells + x);
 
     v_store_zipped_i16 (to + 2 * x, toward_next_cell (own, v_load_i16 (cells + x - 1)),
@@ -72,8 +99,8 @@ widen_row (gint16 *to, const gint16 *cells, int n)
 V_INLINE void
 repeat_row (gint16 *to, const gint16 *cells, int n)
 {
-  for (int x = 0; x < n; x += V_LANES16)
-    v_store_zipped_i16 (to + 2 * x, v_load_i16 (cells + x), v_load_i16 (cells + x));
+  FOR_EACH_VECTOR (x, n)
+  v_store_zipped_i16 (to + 2 * x, v_load_i16 (cells + x), v_load_i16 (cells + x));
 }
 
 /* Enlarges a plane row by row. It keeps the two nearest rows of cells, already widened. */
@@ -123,7 +150,7 @@ widen_plane_row (gint16 *to, gconstpointer plane, int r)
 }
 
 V_INLINE VI16
-load_enlarged (EnlargedRow row, int x)
+load_enlarged (EnlargedRow row, gssize x)
 {
   return toward_next_cell (v_load_i16 (row.own + x), v_load_i16 (row.next + x));
 }

@@ -76,6 +76,7 @@ read_spots (
 
   for (int y = 0; y < scene->rows; y += step) {
     const gint16 *input = swf_plane_row (&scale->input, y);
+    const gint16 *estimate = swf_plane_row (&scale->estimate, y);
 
     for (int i = 0; i < scene->columns; i++, spot++) {
       int x = (int) ((i + 0.5f) * spacing);
@@ -84,7 +85,9 @@ read_spots (
                            : (SwfVector){ 0, 0 };
 
       spot->now = input[x] * (1.0f / SWF_PLANE_LEVEL);
-      spot->before = interpolate (&scale->estimate, x + v.x * x_unit, y + v.y * y_unit) *
+      spot->before =
+          (v.x || v.y ? interpolate (&scale->estimate, x + v.x * x_unit, y + v.y * y_unit)
+                      : estimate[x]) *
           (1.0f / SWF_PLANE_LEVEL);
       spot->is_dead =
           spot->now == spot->before && (fabsf (spot->now - black) < 1 || spot->now >= white);

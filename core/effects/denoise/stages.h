@@ -16,17 +16,19 @@
 enum {
   /* The rows of the picture that make one of the coarsest scale. */
   SWF_GRANULE = 1 << (SWF_N_SCALES - 1),
-  SWF_STRIP_ROWS = 32,
   /* The scratch memory that is enough for every loop, in rows of the luma plane. */
   SWF_SCRATCH_ROWS = 20,
+  /* Four of the widest vectors. */
+  SWF_WINDOW_OVERRUN = 4 * SWF_ALIGN / sizeof (gint16),
 };
 
 typedef struct {
-  /* Reads row y of channel c; or for RGB, of all three, as YCoCg. */
-  void (*read) (gint16 *const *rows, const SwfImage *in, int c, int y, const SwfRange *range);
-  /* The inverse, which overwrites the rows. `in` has the samples that were beyond the range. */
-  void (*write) (gint16 *const *rows, const SwfImage *in, const SwfImage *out, int c, int y,
-      const SwfRange *range, gboolean dither, gpointer scratch);
+  /* Reads row y of one channel, or of the last two or three. RGB is read whole, as YCoCg. */
+  void (*read) (
+      gint16 *const *rows, const SwfImage *in, int first, int n, int y, const SwfRange *range);
+  /* The inverse, which may overwrite the rows. `in` has the samples that were beyond the range. */
+  void (*write) (gint16 *const *rows, const SwfImage *in, const SwfImage *out, int first, int n,
+      int y, const SwfRange *range, gboolean dither, gpointer scratch);
 } SwfFrameFuncs;
 
 typedef struct {
@@ -66,26 +68,39 @@ typedef struct {
 } SwfWeighFuncs;
 
 typedef struct {
-  /* Fills `correction` with what the estimate gains over the prediction; at scale 0, fills
-   * `estimate`. The coarser scales have been updated. */
+  /* Fills `correction` with what the estimate gains over the prediction; at scale 0, adds that to
+   * `estimate`, which holds the prediction. The coarser scales have been updated. */
   void (*update) (const SwfPyramid *pyramid, int s, SwfBand rows, gpointer scratch);
 } SwfUpdateFuncs;
 
+/* Windows on their way down a scale. */
 typedef struct {
-  /* Fills swf_found_noise. The rows start on a multiple of four, and multiples of SWF_STRIP_ROWS
-   * are fastest. */
-  void (*find_noise) (const SwfScale *scale, const SwfWindowPlan *plan, SwfBand rows);
+  const SwfScale *scale;
+  const SwfWindowPlan *plan;
+  int shift; /* of the windows to the right: 0 or SWF_WINDOW_SHIFT */
+  gpointer memory;
+} SwfWindowWalk;
+
+typedef struct {
+  gsize (*memory_size) (int width);
+  /* Writes the noise of four rows, from SWF_WINDOW_LEAD above row t of tiles, and up to
+   * SWF_WINDOW_OVERRUN samples beyond either end. Rows of tiles come in order. The first two only
+   * start the walk, and write nonsense; `filters` is FALSE for the first alone. */
+  void (*find_noise) (
+      const SwfWindowWalk *walk, int t, gboolean filters, gint16 *to, gssize stride);
 } SwfWindowFuncs;
 
-/* Windows see little of noise that is coarser than they are, so the means of what they found give
- * way to what the coarser scales found. */
+/* Windows see little of noise that is coarser than they are, so the means of what they find give
+ * way to what the coarser scales found. Those have their noise in `correction` by then. */
 typedef struct {
-  /* Fills `correction` of scale s with what must be taken from the means of the noise found at
-   * scale s - 1. The coarser scales have theirs. */
-  void (*reconcile) (const SwfPyramid *pyramid, int s, SwfBand rows, gpointer scratch);
-  /* Writes rows of the estimate less all noise, `stride` samples apart. */
-  void (*compose) (
-      gint16 *to, gssize stride, const SwfPyramid *pyramid, SwfBand rows, gpointer scratch);
+  gsize (*memory_size) (int width);
+  /* Readies `memory` for the rows of a scale from `top` on, which is a multiple of four. */
+  void (*start) (
+      gpointer memory, const SwfPyramid *pyramid, int s, const SwfWindowPlan *plan, int top);
+  /* Writes the next rows, `stride` samples apart: their noise, or at scale 0 the estimate less
+   * that.
+   */
+  void (*compose) (gpointer memory, gint16 *to, gssize stride, SwfBand rows);
 } SwfComposeFuncs;
 
 SWF_DECLARE_PER_CPU (SwfFrameFuncs, swf_frame_funcs)

@@ -41,11 +41,13 @@ void
 swf_stripes_lay_out (SwfStripes *stripes, int width, SwfArena *arena)
 {
   float **rows[] = { &stripes->offsets[0], &stripes->offsets[1], &stripes->evidence[0],
-    &stripes->evidence[1], &stripes->sums, &stripes->counts };
+    &stripes->evidence[1], &stripes->unshaded[0], &stripes->unshaded[1] };
 
   for (gsize i = 0; i < G_N_ELEMENTS (rows); i++)
     *rows[i] = swf_arena_take (arena, width * sizeof (float));
   stripes->removed = swf_arena_take (arena, width * sizeof *stripes->removed);
+  stripes->sums = swf_arena_take (arena, width * sizeof *stripes->sums);
+  stripes->counts = swf_arena_take (arena, width * sizeof *stripes->counts);
   stripes->running_sums = swf_arena_take (arena, (width + 2 * SIDE + 1) * sizeof (int));
   stripes->width = width;
 }
@@ -62,35 +64,41 @@ swf_stripes_forget (SwfStripes *stripes)
   stripes->deviation = 0;
 }
 
-/* Counts a sample that lies `offset` above the picture, stripes included, unless that is an edge.
- */
-static inline void
-add_sample (float *sum, float *count, float offset, float removed, float limit)
+static inline gint16
+to_offset (float value)
 {
-  int counted = ABS ((int) (offset - removed)) < (int) limit;
+  return (gint16) CLAMP (value + copysignf (0.5f, value), -SWF_PLANE_MAX, SWF_PLANE_MAX);
+}
 
-  *sum += (float) counted * offset;
-  *count += (float) counted;
+/* Counts a sample that lies `offset` above the picture, beside the stripes that have been removed,
+ * unless that is an edge. */
+static inline void
+add_sample (gint32 *sum, gint16 *count, gint16 offset, gint16 limit)
+{
+  gint16 counted = (gint16) - ((offset < limit) & (offset > (gint16) -limit));
+
+  *sum += (gint16) (offset & counted);
+  *count = (gint16) (*count - counted);
 }
 
 static void
 add_moving_run (const SwfStripes *stripes, const gint16 *restrict input,
-    const gint16 *restrict prediction, int from, int to, float limit)
+    const gint16 *restrict prediction, int from, int to, gint16 limit)
 {
-  float *restrict sums = stripes->sums, *restrict counts = stripes->counts;
-  const gint16 *restrict removed = stripes->removed;
+  gint32 *restrict sums = stripes->sums;
+  gint16 *restrict counts = stripes->counts;
 
   /* A steady pan leaves the stripes whose period is its step in the prediction. A blur takes them.
    */
-  for (int x = from; x < to; x++)
-    add_sample (&sums[x], &counts[x],
-        input[x] + removed[x] -
-            (prediction[x - 1] + prediction[x] + prediction[x + 1]) * (1.0f / 3),
-        removed[x], limit);
+  for (int x = from; x < to; x++) {
+    guint16 three = (guint16) (prediction[x - 1] + prediction[x] + prediction[x + 1] + 1);
+
+    add_sample (&sums[x], &counts[x], (gint16) (input[x] - three / 3), limit);
+  }
 }
 
 static void
-add_moving_row (const SwfStripes *stripes, const SwfLesson *lesson, int y, float limit)
+add_moving_row (const SwfStripes *stripes, const SwfLesson *lesson, int y, gint16 limit)
 {
   const SwfScale *scale = lesson->pyramid->scales;
 
@@ -110,7 +118,7 @@ add_moving_row (const SwfStripes *stripes, const SwfLesson *lesson, int y, float
 /* The picture is the mean of the samples on both sides. Where the two sides differ, it has an edge.
  */
 static void
-add_still_row (const SwfStripes *stripes, const SwfLesson *lesson, int y, float limit)
+add_still_row (const SwfStripes *stripes, const SwfLesson *lesson, int y, gint16 limit)
 {
   const gint16 *input = swf_plane_row (&lesson->pyramid->scales[0].input, y);
   int width = stripes->width, *sums = stripes->running_sums + SIDE + 1;
@@ -122,8 +130,8 @@ add_still_row (const SwfStripes *stripes, const SwfLesson *lesson, int y, float 
     float left = (float) (sums[x - 1] - sums[x - 1 - SIDE]) / SIDE;
     float right = (float) (sums[x + SIDE] - sums[x]) / SIDE;
 
-    add_sample (&stripes->sums[x], &stripes->counts[x], sums[x] - sums[x - 1] - (left + right) / 2,
-        stripes->removed[x], fabsf (left - right) < side_share * limit ? limit : 0);
+    add_sample (&stripes->sums[x], &stripes->counts[x], to_offset (input[x] - (left + right) / 2),
+        fabsf (left - right) < side_share * limit ? limit : 0);
   }
 }
 
@@ -131,18 +139,20 @@ static void
 learn_half (SwfStripes *stripes, const SwfLesson *lesson, int half)
 {
   int height = lesson->pyramid->scales[0].input.height / 2, step = MAX (height / ROWS_PER_HALF, 1);
-  float limit = edge_limit * hypotf (lesson->deviation, stripes->deviation) + SWF_PLANE_LEVEL;
+  gint16 limit =
+      to_offset (edge_limit * hypotf (lesson->deviation, stripes->deviation) + SWF_PLANE_LEVEL);
   float *offsets = stripes->offsets[half], *evidence = stripes->evidence[half];
 
-  memset (stripes->sums, 0, stripes->width * sizeof (float));
-  memset (stripes->counts, 0, stripes->width * sizeof (float));
+  memset (stripes->sums, 0, stripes->width * sizeof *stripes->sums);
+  memset (stripes->counts, 0, stripes->width * sizeof *stripes->counts);
   for (int y = lesson->turn % step; y < height; y += step)
     (lesson->motion ? add_moving_row : add_still_row) (stripes, lesson, half * height + y, limit);
   for (int x = 0; x < stripes->width; x++) {
     float count = stripes->counts[x];
 
     evidence[x] = MIN (evidence[x] + count / haste, MEMORY);
-    offsets[x] += (stripes->sums[x] - count * offsets[x]) / MAX (evidence[x], count + 1);
+    offsets[x] += (stripes->sums[x] + count * (stripes->removed[x] - offsets[x])) /
+        MAX (evidence[x], count + 1);
   }
 }
 
@@ -165,7 +175,7 @@ remove_shading (float *to, const float *offsets, int width)
 static void
 decide (SwfStripes *stripes)
 {
-  float *upper = stripes->sums, *lower = stripes->counts, squares = 0;
+  float *upper = stripes->unshaded[0], *lower = stripes->unshaded[1], squares = 0;
   int width = stripes->width, seen = 0, agreeing = 0;
 
   remove_shading (upper, stripes->offsets[0], width);

@@ -40,7 +40,8 @@ widen_update (gint16 *to, gconstpointer data, int r)
                *prediction = swf_plane_row (&coarser->prediction, r),
                *handed = swf_plane_row (&coarser->correction, r);
 
-  for (int x = 0; x < n; x += V_LANES16) {
+  FOR_EACH_VECTOR (x, n)
+  {
     VI16 gain = load_enlarged (gains, x);
     VI16 residual = v_subs_i16 (v_load_i16 (input + x), v_load_i16 (prediction + x));
     VI16 coarse = mix (v_load_i16 (handed + x), residual, load_enlarged (coarse_gains, x));
@@ -50,6 +51,30 @@ widen_update (gint16 *to, gconstpointer data, int r)
   }
   swf_mirror_ends (cells, n);
   widen_row (to, cells, n);
+}
+
+V_INLINE void
+update_row (gint16 *to, const gint16 *input, const gint16 *prediction, const gint16 *gain,
+    EnlargedRow added, const SwfPlane *plane, gboolean is_finest)
+{
+  const gint16 *next_input = input + 2 * plane->stride, *next = prediction + 2 * plane->stride;
+
+  FOR_EACH_LINE (line, plane->width)
+  {
+    __builtin_prefetch (next_input + line, 0, 2);
+    __builtin_prefetch (next + line, 0, 2);
+    FOR_EACH_VECTOR_IN (x, line)
+    {
+      VI16 predicted = v_load_i16 (prediction + x);
+
+      V_PIN (predicted);
+
+      VI16 change = v_adds_i16 (load_enlarged (added, x),
+          v_mul_q15 (v_subs_i16 (v_load_i16 (input + x), predicted), v_load_i16 (gain + x)));
+
+      v_store_i16 (to + x, is_finest ? clip_sample (v_adds_i16 (predicted, change)) : change);
+    }
+  }
 }
 
 static void
@@ -69,22 +94,14 @@ update (const SwfPyramid *pyramid, int s, SwfBand rows, gpointer scratch)
     step.sample_gains[i] = swf_scratch_row (&scratch, width);
   for (int y = rows.top; y < rows.bottom; y++) {
     EnlargedRow added = enlarge_row (&additions, y, widen_update, &step);
-    const gint16 *input = swf_plane_row (&scale->input, y),
-                 *prediction = swf_plane_row (&scale->prediction, y),
-                 *gain = step.sample_gains[y / 2 % 2];
+    const gint16 *input = swf_plane_row (&scale->input, y), *gain = step.sample_gains[y / 2 % 2];
     gint16 *to = swf_plane_row (s > 0 ? &scale->correction : &scale->estimate, y);
-    gssize ahead = 2 * scale->input.stride;
 
-    for (int x = 0; x < width; x += V_LANES16) {
-      VI16 predicted = v_load_i16 (prediction + x);
-      VI16 change = v_adds_i16 (load_enlarged (added, x),
-          v_mul_q15 (v_subs_i16 (v_load_i16 (input + x), predicted), v_load_i16 (gain + x)));
-
-      __builtin_prefetch (input + x + ahead, 0, 2);
-      __builtin_prefetch (prediction + x + ahead, 0, 2);
-      __builtin_prefetch (to + x + ahead, 1, 2);
-      v_store_i16 (to + x, s > 0 ? change : clip_sample (v_adds_i16 (predicted, change)));
-    }
+    if (s > 0)
+      update_row (
+          to, input, swf_plane_row (&scale->prediction, y), gain, added, &scale->input, FALSE);
+    else
+      update_row (to, input, to, gain, added, &scale->input, TRUE);
     swf_mirror_ends (to, width);
   }
 }

@@ -81,13 +81,13 @@ design (SwfInterpolator *interpolator, int n_taps)
 const SwfInterpolator *
 swf_interpolator (int n_taps)
 {
-  static SwfInterpolator luma, chroma;
+  static SwfInterpolator interpolators[SWF_LUMA_TAPS / 2];
   static gsize designed;
 
   if (g_once_init_enter (&designed)) {
-    design (&luma, SWF_LUMA_TAPS);
-    design (&chroma, SWF_CHROMA_TAPS);
+    for (int n = 2; n <= SWF_LUMA_TAPS; n += 2)
+      design (&interpolators[n / 2 - 1], n);
     g_once_init_leave (&designed, TRUE);
   }
-  return n_taps == SWF_LUMA_TAPS ? &luma : &chroma;
+  return &interpolators[n_taps / 2 - 1];
 }

@@ -11,6 +11,8 @@ enum {
   SWF_LUMA_TAPS = 6,
   /* Colour has little fine detail to lose. */
   SWF_CHROMA_TAPS = 4,
+  /* A plain place has none, and gains from the blur of a straight line. */
+  SWF_PLAIN_TAPS = 2,
 };
 
 /* In 15 bits. Tap n / 2 - 1 is that of the sample at or before the position, less 1: the whole tap
@@ -31,46 +33,77 @@ swf_span_fade (int i, int size)
   return 1 - t * t * (3 - 2 * t);
 }
 
-/* North-west, north-east, south-west and south-east. */
+/* The different vectors of a span, and for each a set of corners: bits 0 to 3 are north-west,
+ * north-east, south-west and south-east. The first has the north-west. */
 typedef struct {
-  SwfVector corners[4];
-  gboolean is_uniform; /* they are all the first */
+  int n_taps, n_vectors;
+  SwfVector vectors[4];
+  guint corners[4];
 } SwfSpanVectors;
 
-/* Vectors are alike within this many 32nds of a sample of each other. */
-#define SWF_ALIKE_VECTORS 16
+enum {
+  /* Vectors are alike within this many 32nds of a pixel of each other; or more in colour, and in a
+   * span with much leeway. */
+  SWF_ALIKE_VECTORS = 16,
+  /* A span is plain from this leeway on. */
+  SWF_PLAIN_LUMA = 72,
+  SWF_PLAIN_CHROMA = 26,
+};
 
-static inline gboolean
-swf_are_alike (SwfVector a, SwfVector b)
+/* `sum` is of n vectors of the picture. Gives their mean in the channel's own samples. */
+static inline gint16
+swf_mean_component (int sum, int n, int subsampling)
 {
-  return ABS (a.x - b.x) + ABS (a.y - b.y) <= SWF_ALIKE_VECTORS;
+  static const int shares[5] = { 0, 1 << 14, 1 << 13, 5461, 1 << 12 };
+
+  return (gint16) ((sum * shares[n] + (1 << 13 << subsampling)) >> 14 >> subsampling);
 }
 
 /* The vectors at the corners of the span that ends in the centre of a block, in the channel's own
- * samples. One vector is as good as a fade between alike ones, and far cheaper. */
+ * samples. The mean of alike ones is as good as a fade between them, and far cheaper. */
 static inline SwfSpanVectors
-swf_span_vectors (const SwfMotion *motion, const SwfPyramid *pyramid, int column, int row)
+swf_span_vectors (
+    const SwfMotion *motion, const SwfPyramid *pyramid, gboolean is_luma, int column, int row)
 {
-  const SwfVector *rows[2] = { motion->vectors + MAX (row - 1, 0) * motion->columns,
-    motion->vectors + MIN (row, motion->rows - 1) * motion->columns };
-  int columns[2] = { MAX (column - 1, 0), MIN (column, motion->columns - 1) };
-  int x_shift = pyramid->x_subsampling, y_shift = pyramid->y_subsampling, x_sum = 2, y_sum = 2;
+  int north = MAX (row - 1, 0) * motion->columns,
+      south = MIN (row, motion->rows - 1) * motion->columns;
+  int west = MAX (column - 1, 0), east = MIN (column, motion->columns - 1);
+  const int blocks[4] = { north + west, north + east, south + west, south + east };
+  int x_shift = pyramid->x_subsampling, y_shift = pyramid->y_subsampling;
+  int x[4], y[4], leeway = G_MAXUINT8;
   SwfSpanVectors span;
-  SwfVector *v = span.corners;
 
   for (int i = 0; i < 4; i++) {
-    SwfVector whole = rows[i / 2][columns[i % 2]];
-
-    x_sum += v[i].x = (gint16) ((whole.x + (1 << x_shift >> 1)) >> x_shift);
-    y_sum += v[i].y = (gint16) ((whole.y + (1 << y_shift >> 1)) >> y_shift);
+    x[i] = motion->vectors[blocks[i]].x;
+    y[i] = motion->vectors[blocks[i]].y;
+    leeway = MIN (leeway, motion->leeways[blocks[i]]);
   }
-  span.is_uniform =
-      swf_are_alike (v[0], v[1]) && swf_are_alike (v[0], v[2]) && swf_are_alike (v[0], v[3]);
-  if (span.is_uniform)
-    v[0] = v[1] = v[2] = v[3] = (SwfVector){ (gint16) (x_sum >> 2), (gint16) (y_sum >> 2) };
-  for (int i = 1; i < 4 && !span.is_uniform; i++)
-    for (int k = i - 1; k >= 0; k--)
-      if (swf_are_alike (v[k], v[i]))
-        v[i] = v[k];
+
+  int reach = MAX (SWF_ALIKE_VECTORS, leeway * 3 / 4) * (is_luma ? 1 : 3);
+
+  span.n_taps = leeway >= (is_luma ? SWF_PLAIN_LUMA : SWF_PLAIN_CHROMA) ? SWF_PLAIN_TAPS
+      : is_luma                                                         ? SWF_LUMA_TAPS
+                                                                        : SWF_CHROMA_TAPS;
+  span.n_vectors = 0;
+#pragma GCC unroll 4
+  for (guint first = 0, left = 15; first < 4; first++) {
+    int x_sum = x[first], y_sum = y[first], n = 1;
+    guint corners = 1 << first;
+
+    if (!(left & corners))
+      continue;
+#pragma GCC unroll 4
+    for (guint i = first + 1; i < 4; i++)
+      if (left >> i & 1 && ABS (x[i] - x[first]) + ABS (y[i] - y[first]) <= reach) {
+        corners |= 1 << i;
+        x_sum += x[i];
+        y_sum += y[i];
+        n++;
+      }
+    span.vectors[span.n_vectors] = (SwfVector){ swf_mean_component (x_sum, n, x_shift),
+      swf_mean_component (y_sum, n, y_shift) };
+    span.corners[span.n_vectors++] = corners;
+    left &= ~corners;
+  }
   return span;
 }

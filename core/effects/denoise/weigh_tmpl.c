@@ -183,7 +183,6 @@ find_certainties (Row row, const float *textures, const gint16 *doubts, gboolean
   const gint16 *luma_busyness =
       is_luma ? NULL : read_map (&row, swf_busyness_map (row.places, row.pyramid, row.s));
   gint16 *own_busyness = is_luma ? swf_plane_row (&scale->busyness, row.t) : NULL;
-  gint16 *halves = swf_scratch_row (&row.scratch, row.n);
   gint16 *certainties = swf_plane_row (&scale->certainty, row.t);
   float lasting = row.plan->lasting, certainty = row.plan->windows[row.s].certainty;
   float least_left = row.plan->windows[row.s].rounding + 1.0f / SWF_PLANE_ONE;
@@ -201,15 +200,10 @@ find_certainties (Row row, const float *textures, const gint16 *doubts, gboolean
       store_share (own_busyness + x, busyness);
     else
       relief += luma_relief * load_share (luma_busyness + x);
-    /* Halved, so that they can be enlarged as signed numbers. */
-    store_scaled (halves + x, v_sqrt (relief / (left * load_factor (factors + x))), certainty / 2,
+    store_scaled (certainties + x, v_sqrt (relief / (left * load_factor (factors + x))), certainty,
         G_MAXINT16);
   }
-  swf_mirror_ends (halves, row.n);
-  widen_row (certainties, halves, row.n);
-  for (int x = 0; x < scale->certainty.width; x += V_LANES16)
-    v_store_u16 (certainties + x, v_load_u16 (certainties + x) << 1);
-  swf_mirror_ends (certainties, scale->certainty.width);
+  swf_mirror_ends (certainties, row.n);
 }
 
 static void

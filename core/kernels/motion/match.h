@@ -10,6 +10,8 @@
 #define SWF_MATCH_SIZE 16
 /* The pictures of a level repeat their edges this far on every side. */
 #define SWF_MATCH_MARGIN 32
+/* In pixels. It keeps vectors within 16 bits once they have their fraction. */
+#define SWF_MATCH_REACH 500
 
 typedef struct {
   guint8 *previous, *current; /* pixel (0, 0) */
@@ -31,12 +33,15 @@ typedef struct {
   /* Each block starts with a vector, and another must save this much. With 0 it starts with none.
    */
   int change_cost;
+  int good_enough; /* a block keeps the vector that it starts with, if that costs no more */
+  float *costs; /* unless NULL, gets those of the blocks that are searched, in turn */
 } SwfMatchRules;
 
 typedef struct {
   /* Rounds n deeper samples to 8 bits. Both rows have room for a vector too many. */
   void (*narrow_row) (guint8 *to, const guint16 *from, int n, int depth);
-  /* Writes the means of n squares of 2x2, and up to a vector more. */
+  /* Writes the means of n squares of 2x2, and up to a vector more, for which both rows have room.
+   */
   void (*halve_row) (guint8 *to, const guint8 *from, gssize stride, int n);
   /* Finds the vectors of one row of blocks, starting from those of `coarser` unless it is NULL. */
   void (*match_row) (

@@ -7,12 +7,13 @@ enum {
   N_VECTORS = SWF_MATCH_SIZE / V_BLOCK_ROWS,
   /* The coarsest level tries every vector up to this long. */
   FULL_SEARCH_RADIUS = 3,
+  MAX_CANDIDATES = 6,
   MAX_DESCENT_STEPS = 6,
   /* Beyond this many steps from its neighbours, a block belongs to another object anyway. */
   MAX_CHARGED_STEPS = 6,
-  /* Keeps vectors within 16 bits once they have their fraction. */
-  MAX_LENGTH = 500,
 };
+
+#define NOT_TRIED G_MAXUINT64
 
 /* A difference over two pixels reads fine detail as less steep than it is. */
 static const float slope_correction = 1.16f;
@@ -30,22 +31,37 @@ typedef struct {
 static void
 narrow_row (guint8 *to, const guint16 *from, int n, int depth)
 {
-  for (int x = 0; x < n; x += V_LANES16) {
+  int x = 0;
+
+  if (depth < 16) {
+    VI16 scale = v_splat_i16 ((gint16) (1 << (23 - depth)));
+
+    for (; x + V_LANES8 <= n; x += V_LANES8)
+      v_store_u8 (to + x,
+          v_narrow_clipped_i16 (v_mul_q15 (v_load_i16 (from + x), scale),
+              v_mul_q15 (v_load_i16 (from + x + V_LANES16), scale)));
+  }
+  for (; x < n; x += V_LANES16) {
     VU16 rounded = v_mean_u16 (v_load_u16 (from + x) >> (depth - 9), v_splat_u16 (0));
 
     v_store_u16_as_u8 (to + x, v_min_u16 (rounded, v_splat_u16 (255)));
   }
 }
 
+/* One mean rounds up, and the other down. */
+V_INLINE VU16
+load_square_means (const guint8 *from, gssize stride)
+{
+  return v_add_pairs_u8 (v_mean_u8 (v_load_u8 (from), v_load_u8 (from + stride))) >> 1;
+}
+
 static void
 halve_row (guint8 *to, const guint8 *from, gssize stride, int n)
 {
-  for (int x = 0; x < n; x += V_LANES16) {
-    VU16 upper = v_load_u16 (from + 2 * x), lower = v_load_u16 (from + stride + 2 * x);
-
-    v_store_u16_as_u8 (
-        to + x, ((upper & 255) + (upper >> 8) + (lower & 255) + (lower >> 8) + 2) >> 2);
-  }
+  for (int x = 0; x < n; x += V_LANES8)
+    v_store_u8 (to + x,
+        v_narrow_u16 (load_square_means (from + 2 * x, stride),
+            load_square_means (from + 2 * x + V_LANES8, stride)));
 }
 
 /* Where the matched square of a block starts, on either axis. */
@@ -55,37 +71,56 @@ square_start (const SwfMatchLevel *level, int block)
   return block * level->blocks.block_size - (SWF_MATCH_SIZE - level->blocks.block_size) / 2;
 }
 
-V_INLINE void
-try_vector (Search *search, int x, int y)
+V_INLINE int
+difference_at (const Search *search, int x, int y)
 {
-  SwfVector vector = { CLAMP (x, search->low.x, search->high.x),
-    CLAMP (y, search->low.y, search->high.y) };
-  const guint8 *from = search->previous + vector.y * search->stride + vector.x;
-  int steps = ABS (vector.x - search->expected.x) + ABS (vector.y - search->expected.y);
-  VU64 sums = { 0 };
+  const guint8 *from = search->previous + y * search->stride + x;
+  VU16 sums = { 0 };
 
-  for (int i = 0; i < N_VECTORS; i++)
-    sums += v_sum_distances_u8 (search->pixels[i],
-        v_load_block_rows (from + i * V_BLOCK_ROWS * search->stride, search->stride));
+#pragma GCC unroll 16
+  for (int i = 0; i < N_VECTORS; i++, from += V_BLOCK_ROWS * search->stride) {
+    V_FORGET (from);
+    sums = v_add_distances (sums, v_load_block_rows (from, search->stride), search->pixels[i]);
+  }
+  return v_total_distances (sums);
+}
 
-  int cost = v_total_i32 ((VI32) sums) + search->step_cost * MIN (steps, MAX_CHARGED_STEPS);
+V_INLINE guint64
+rank (int cost, int x, int y)
+{
+  return (guint64) cost << 32 | (guint32) (guint16) y << 16 | (guint16) x;
+}
 
-  guint64 ranked = (guint64) cost << 32 | (guint32) (guint16) vector.y << 16 | (guint16) vector.x;
+V_INLINE void
+consider (Search *search, int difference, int x, int y)
+{
+  int steps = ABS (x - search->expected.x) + ABS (y - search->expected.y);
+  int cost = difference + search->step_cost * MIN (steps, MAX_CHARGED_STEPS);
 
-  search->best = MIN (search->best, ranked);
+  search->best = MIN (search->best, rank (cost, x, y));
+}
+
+/* Most lose by their difference alone. */
+V_INLINE void
+try_inside (Search *search, int x, int y)
+{
+  int difference = difference_at (search, x, y);
+
+  if (difference <= (int) (search->best >> 32))
+    consider (search, difference, x, y);
+}
+
+V_INLINE SwfVector
+within_margin (const Search *search, SwfVector vector)
+{
+  return (SwfVector){ CLAMP (vector.x, search->low.x, search->high.x),
+    CLAMP (vector.y, search->low.y, search->high.y) };
 }
 
 V_INLINE SwfVector
 best_vector (const Search *search)
 {
   return (SwfVector){ (gint16) search->best, (gint16) (search->best >> 16) };
-}
-
-V_INLINE void
-try_if_new (Search *search, SwfVector vector)
-{
-  if (!swf_same_vector (vector, search->expected))
-    try_vector (search, vector.x, vector.y);
 }
 
 V_INLINE void
@@ -100,10 +135,11 @@ start_search (Search *search, const SwfMatchLevel *level, int column, int row)
     search->pixels[i] =
         v_load_block_rows (level->current + at + i * V_BLOCK_ROWS * level->stride, level->stride);
   search->previous = level->previous + at;
-  search->low = (SwfVector){ -MIN (x + before, MAX_LENGTH), -MIN (y + before, MAX_LENGTH) };
-  search->high = (SwfVector){ MIN (level->width + after - x, MAX_LENGTH),
-    MIN (level->height + after - y, MAX_LENGTH) };
-  search->best = G_MAXUINT64;
+  search->low =
+      (SwfVector){ -MIN (x + before, SWF_MATCH_REACH), -MIN (y + before, SWF_MATCH_REACH) };
+  search->high = (SwfVector){ MIN (level->width + after - x, SWF_MATCH_REACH),
+    MIN (level->height + after - y, SWF_MATCH_REACH) };
+  search->best = rank (G_MAXINT, 0, 0);
 }
 
 V_INLINE int
@@ -112,9 +148,13 @@ median (int a, int b, int c)
   return MAX (MIN (a, b), MIN (MAX (a, b), c));
 }
 
-/* Tries the coarser block that holds this one, and the two that this one borders on. */
-V_INLINE void
-try_coarser_vectors (Search *search, const SwfMotion *coarser, int column, int row)
+/* What the coarser block that holds a pair of blocks, and its four neighbours, suggest. */
+typedef struct {
+  SwfVector expected, own, sides[2], above_or_below;
+} Hints;
+
+V_INLINE Hints
+read_hints (const SwfMotion *coarser, int column, int row)
 {
   static const int offsets[5][2] = { { 0, 0 }, { -1, 0 }, { 1, 0 }, { 0, -1 }, { 0, 1 } };
   SwfVector v[5];
@@ -123,35 +163,69 @@ try_coarser_vectors (Search *search, const SwfMotion *coarser, int column, int r
     v[i] = swf_motion_vector (coarser, column / 2 + offsets[i][0], row / 2 + offsets[i][1]);
     v[i] = (SwfVector){ 2 * v[i].x, 2 * v[i].y };
   }
-  search->expected = (SwfVector){ median (v[3].x, median (v[0].x, v[1].x, v[2].x), v[4].x),
-    median (v[3].y, median (v[0].y, v[1].y, v[2].y), v[4].y) };
-  try_vector (search, search->expected.x, search->expected.y);
-  try_if_new (search, v[0]);
-  try_if_new (search, v[1 + column % 2]);
-  try_if_new (search, v[3 + row % 2]);
+  return (Hints){ { median (v[3].x, median (v[0].x, v[1].x, v[2].x), v[4].x),
+                      median (v[3].y, median (v[0].y, v[1].y, v[2].y), v[4].y) },
+    v[0], { v[1], v[2] }, row % 2 ? v[4] : v[3] };
 }
 
 V_INLINE void
 try_all_short_vectors (Search *search)
 {
-  search->expected = (SwfVector){ 0, 0 };
-  for (int y = -FULL_SEARCH_RADIUS; y <= FULL_SEARCH_RADIUS; y++)
-    for (int x = -FULL_SEARCH_RADIUS; x <= FULL_SEARCH_RADIUS; x++)
-      try_vector (search, x, y);
+#pragma GCC unroll 1
+  for (int i = 0, n = 2 * FULL_SEARCH_RADIUS + 1; i < n * n; i++) {
+    SwfVector vector = within_margin (
+        search, (SwfVector){ i % n - FULL_SEARCH_RADIUS, i / n - FULL_SEARCH_RADIUS });
+
+    try_inside (search, vector.x, vector.y);
+  }
+}
+
+/* The difference of the `first` vector is known. Neighbours often agree, so each is tried once. */
+V_INLINE void
+try_candidates (Search *search, const SwfVector *candidates, int n, guint64 first)
+{
+  guint32 packed[MAX_CANDIDATES];
+  guint fresh = 0;
+
+  memcpy (packed, candidates, n * sizeof *packed);
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++) {
+    gboolean is_fresh = TRUE;
+
+#pragma GCC unroll 8
+    for (int k = 0; k < i; k++)
+      is_fresh = is_fresh && packed[k] != packed[i];
+    fresh |= is_fresh << i;
+  }
+  for (; fresh; fresh &= fresh - 1) {
+    SwfVector vector = within_margin (search, candidates[__builtin_ctz (fresh)]);
+
+    if (first != NOT_TRIED && (guint32) first == (guint32) rank (0, vector.x, vector.y))
+      consider (search, (int) (first >> 32), vector.x, vector.y);
+    else
+      try_inside (search, vector.x, vector.y);
+  }
 }
 
 V_INLINE void
 descend (Search *search)
 {
-  for (int i = 0; i < MAX_DESCENT_STEPS; i++) {
-    SwfVector start = best_vector (search);
+  SwfVector last = best_vector (search);
 
-    try_vector (search, start.x - 1, start.y);
-    try_vector (search, start.x + 1, start.y);
-    try_vector (search, start.x, start.y - 1);
-    try_vector (search, start.x, start.y + 1);
-    if (swf_same_vector (start, best_vector (search)))
+  for (int i = 0; i < MAX_DESCENT_STEPS; i++) {
+    SwfVector at = best_vector (search);
+
+    if (at.x > search->low.x && last.x >= at.x)
+      try_inside (search, at.x - 1, at.y);
+    if (at.x < search->high.x && last.x <= at.x)
+      try_inside (search, at.x + 1, at.y);
+    if (at.y > search->low.y && last.y >= at.y)
+      try_inside (search, at.x, at.y - 1);
+    if (at.y < search->high.y && last.y <= at.y)
+      try_inside (search, at.x, at.y + 1);
+    if (swf_same_vector (at, best_vector (search)))
       break;
+    last = at;
   }
 }
 
@@ -169,42 +243,47 @@ prefetch_next_row (const SwfMatchLevel *level, int column, int row)
   }
 }
 
-V_INLINE void
-search_block (Search *search, const SwfMatchLevel *coarser, int column, int row, SwfVector beside)
-{
-  if (coarser)
-    try_coarser_vectors (search, &coarser->blocks, column, row);
-  else
-    try_all_short_vectors (search);
-  try_if_new (search, (SwfVector){ 0, 0 });
-  try_if_new (search, beside);
-  descend (search);
-}
-
 static void
 match_row (const SwfMatchLevel *level, const SwfMatchLevel *coarser, int row, SwfMatchRules rules)
 {
   const SwfMotion *blocks = &level->blocks;
   SwfVector *vectors = blocks->vectors + row * blocks->columns, beside = { 0, 0 };
-  Search search = { .stride = level->stride };
+  Search search = { .stride = level->stride, .step_cost = rules.step_cost };
+  Hints hints = { 0 };
+  int hinted = -1;
 
   for (int column = rules.first_column; column < blocks->columns; column += rules.column_step) {
-    guint64 first = G_MAXUINT64;
+    guint64 first = NOT_TRIED;
 
     start_search (&search, level, column, row);
     if (rules.column_step == 1)
       prefetch_next_row (level, column, row);
     if (rules.change_cost > 0) {
-      search.step_cost = 0;
-      try_vector (&search, vectors[column].x, vectors[column].y);
-      first = search.best;
+      SwfVector given = within_margin (&search, vectors[column]);
+
+      first = rank (difference_at (&search, given.x, given.y), given.x, given.y);
+      if ((int) (first >> 32) <= rules.good_enough) {
+        beside = vectors[column] = given;
+        continue;
+      }
     }
-    search.step_cost = rules.step_cost;
-    search.best = G_MAXUINT64;
-    search_block (&search, coarser, column, row, beside);
+    if (coarser && hinted != column / 2) {
+      hints = read_hints (&coarser->blocks, column, row);
+      hinted = column / 2;
+    }
+    search.expected = hints.expected;
+    if (!coarser)
+      try_all_short_vectors (&search);
+    try_candidates (&search,
+        (SwfVector[MAX_CANDIDATES]){ hints.expected, hints.own, hints.sides[column % 2],
+            hints.above_or_below, { 0, 0 }, beside },
+        MAX_CANDIDATES, first);
+    descend (&search);
     if (first <= search.best + ((guint64) rules.change_cost << 32))
       search.best = first;
     beside = vectors[column] = best_vector (&search);
+    if (rules.costs)
+      *rules.costs++ = (float) (search.best >> 32);
   }
 }
 
@@ -225,31 +304,38 @@ add_moments (Moments *sums, VI16 x, VI16 y, VI16 e)
   sums->yy += v_dot_pairs (y, y);
   sums->xe += v_dot_pairs (x, e);
   sums->ye += v_dot_pairs (y, e);
+  V_PIN (sums->xx);
+  V_PIN (sums->xy);
+  V_PIN (sums->yy);
+  V_PIN (sums->xe);
+  V_PIN (sums->ye);
+  V_PIN (sums->x);
+  V_PIN (sums->y);
+  V_PIN (sums->e);
 }
 
-V_INLINE VI16
-even_difference (VU8 a, VU8 b)
-{
-  return (VI16) (((VU16) a & 255) - ((VU16) b & 255));
-}
+/* The vectors of a block, in 16 bits, are in this many columns, and each has rows this far apart.
+ */
+enum {
+  N_COLUMNS = V_LANES16 < SWF_MATCH_SIZE ? 2 : 1,
+  N_STEPS = V_LANES16 > SWF_MATCH_SIZE ? SWF_MATCH_SIZE / 2 : SWF_MATCH_SIZE,
+};
 
-V_INLINE VI16
-odd_difference (VU8 a, VU8 b)
+V_INLINE void
+add_column (Moments *sums, const guint8 *current, const guint8 *previous, gssize stride)
 {
-  return (VI16) (((VU16) a >> 8) - ((VU16) b >> 8));
-}
+  gssize lower = N_STEPS * stride;
+  VI16 up = v_load_row_u8 (previous - stride, lower), before = v_load_row_u8 (previous, lower);
 
-V_INLINE float
-total_i16 (VI16 v)
-{
-  return v_total_i32 (v_dot_pairs (v, v_splat_i16 (1)));
-}
+#pragma GCC unroll 4
+  for (int i = 0; i < N_STEPS; i++, current += stride, previous += stride) {
+    VI16 down = v_load_row_u8 (previous + stride, lower);
 
-/* The sum of products about the means, given the plain sums of the two factors. */
-V_INLINE float
-centered (VI32 products, float a, float b)
-{
-  return v_total_i32 (products) - a * b / (SWF_MATCH_SIZE * SWF_MATCH_SIZE);
+    add_moments (sums, v_load_row_u8 (previous + 1, lower) - v_load_row_u8 (previous - 1, lower),
+        down - up, v_load_row_u8 (current, lower) - before);
+    up = before;
+    before = down;
+  }
 }
 
 static SwfMatchSlopes
@@ -257,31 +343,26 @@ measure_block (const SwfMatchLevel *level, int column, int row)
 {
   gssize stride = level->stride;
   gssize start = square_start (level, row) * stride + square_start (level, column);
-  const guint8 *current = level->current + start, *previous = level->previous + start;
   SwfVector vector = level->blocks.vectors[row * level->blocks.columns + column];
+  const guint8 *previous = level->previous + start + vector.y * stride + vector.x;
+  const float scale = slope_correction / 4, area = SWF_MATCH_SIZE * SWF_MATCH_SIZE;
+  VI16 ones = v_splat_i16 (1);
   Moments sums = { 0 };
 
-  for (int i = 0; i < N_VECTORS; i++) {
-    const guint8 *at = previous + (vector.y + i * V_BLOCK_ROWS) * stride + vector.x;
-    VU8 now = v_load_block_rows (current + i * V_BLOCK_ROWS * stride, stride);
-    VU8 before = v_load_block_rows (at, stride);
-    VU8 left = v_load_block_rows (at - 1, stride), right = v_load_block_rows (at + 1, stride);
-    VU8 up = v_load_block_rows (at - stride, stride),
-        down = v_load_block_rows (at + stride, stride);
+  for (int i = 0; i < N_COLUMNS; i++)
+    add_column (&sums, level->current + start + i * V_LANES16, previous + i * V_LANES16, stride);
 
-    add_moments (&sums, even_difference (right, left), even_difference (down, up),
-        even_difference (now, before));
-    add_moments (&sums, odd_difference (right, left), odd_difference (down, up),
-        odd_difference (now, before));
-  }
+  VI32 totals[2] = { v_four_totals (v_dot_pairs (sums.x, ones), v_dot_pairs (sums.y, ones),
+                         v_dot_pairs (sums.e, ones), sums.xx),
+    v_four_totals (sums.xy, sums.yy, sums.xe, sums.ye) };
+  VF32 first = v_to_f32 (totals[0]), second = v_to_f32 (totals[1]);
+  float x = first[0], y = first[1], e = first[2];
+  /* Products are taken about the means. */
+  SwfMatchSlopes slopes = { scale * (first[3] - x * x / area), scale * (second[0] - x * y / area),
+    scale * (second[1] - y * y / area) };
 
-  float x = total_i16 (sums.x), y = total_i16 (sums.y), e = total_i16 (sums.e);
-  float scale = slope_correction / 4;
-  SwfMatchSlopes slopes = { scale * centered (sums.xx, x, x), scale * centered (sums.xy, x, y),
-    scale * centered (sums.yy, y, y) };
-
-  slopes.x = centered (sums.xe, x, e) / 2 + slopes.xx * vector.x + slopes.xy * vector.y;
-  slopes.y = centered (sums.ye, y, e) / 2 + slopes.xy * vector.x + slopes.yy * vector.y;
+  slopes.x = (second[2] - x * e / area) / 2 + slopes.xx * vector.x + slopes.xy * vector.y;
+  slopes.y = (second[3] - y * e / area) / 2 + slopes.xy * vector.x + slopes.yy * vector.y;
   return slopes;
 }
 

@@ -8,6 +8,8 @@
 
 /* No level is smaller than this, either way. */
 enum { MIN_LEVEL_SIZE = 20 };
+/* The floats in the widest vector. */
+enum { ROOM = SWF_ALIGN / sizeof (float) };
 
 static void
 take_blocks (SwfMotion *blocks, SwfArena *arena, const SwfMatchLevel *level, int block_size)
@@ -49,10 +51,19 @@ lay_out (SwfSearch *search, guint8 *memory)
 
   gsize n_blocks = (gsize) search->motion->columns * search->motion->rows;
 
-  search->slopes = swf_arena_take (&arena, n_blocks * sizeof (SwfMatchSlopes));
-  search->alone = swf_arena_take (&arena, n_blocks * sizeof (SwfShift));
-  search->smoothed = swf_arena_take (&arena, n_blocks * sizeof (SwfShift));
+  float **planes[] = { &search->slopes.xx, &search->slopes.xy, &search->slopes.yy,
+    &search->slopes.x, &search->slopes.y, &search->alone.x, &search->alone.y, &search->smoothed.x,
+    &search->smoothed.y };
+
+  search->stride = (int) swf_round_up (search->motion->columns, ROOM) + ROOM;
+  for (gsize i = 0; i < G_N_ELEMENTS (planes); i++) {
+    float *plane =
+        swf_arena_take (&arena, sizeof (float) * (ROOM + search->stride * search->motion->rows));
+
+    *planes[i] = plane ? plane + ROOM : NULL;
+  }
   search->motion->is_alone = swf_arena_take (&arena, n_blocks);
+  search->motion->leeways = swf_arena_take (&arena, n_blocks);
   search->witnesses = swf_arena_take (&arena, SWF_MOST_WITNESSES * sizeof (SwfWitness));
   return arena.used;
 }

@@ -1,9 +1,10 @@
-/* Whole-pixel vectors come from block matching, coarse to fine. Fractions come from the slopes of
- * each block (Lucas and Kanade), and a block with weak slopes leans on its neighbours. A block that
- * does not stand out from the camera's motion, or from that of the largest rigid thing, takes that.
+/* The order of the search. Whole-pixel vectors come from block matching, coarse to fine. A few
+ * blocks then tell the camera's motion, and all are refined with that in mind.
  *
  * SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "kernels/motion/search.h"
+#include "kernels/motion/refine.h"
+
+#include "engine/rank.h"
 
 #include <math.h>
 
@@ -12,8 +13,6 @@ enum {
   WITNESSES_IN_A_ROW = 16,
   /* Fewer blocks are no thing. */
   MIN_OBJECT_BLOCKS = 12,
-  /* In pixels; see match_tmpl.c. */
-  MAX_SHIFT = 500,
 };
 
 /* Even a clean picture does not match exactly. In 8-bit levels. */
@@ -22,37 +21,16 @@ static const float min_noise = 1.5f;
  * neighbours, and that of leaving the camera's vector. */
 static const float step_price = 5.0f;
 static const float camera_price = 20.0f;
-/* The weights of the vector that a block expects, on its own and beside its neighbours, and that of
- * a neighbour; for each unit of noise variance. */
-static const float lone_anchor_weight = 1.0f;
-static const float anchor_weight = 0.2f;
-static const float neighbor_weight = 10.0f;
-/* A neighbour loses half its weight at this squared distance, in pixels. */
-static const float neighbor_reach = 0.2f;
-/* A block takes a field's vector unless its own explains this many noise variances more, or lies
- * further off than the root of this, in pixels. */
-static const float camera_threshold = 25.0f, camera_reach = 1.0f;
+/* The best matched quarter of the blocks differ by noise alone. One that differs by no more than
+ * this many times as much, under the camera's vector, has nothing to gain from a search. */
+static const float plain_margin = 1.06f;
+/* A block takes a field's vector unless its own explains this many noise variances more. */
+static const float camera_threshold = 25.0f, object_threshold = 20.0f;
 /* The least that the first becomes where the camera is in doubt. One that stands still is not: a
  * chance fraction there would make a still edge ring. */
 static const float least_threshold = 4.0f;
-static const float object_threshold = 20.0f, object_reach = 8.0f;
 /* What moves apart from the camera is rigid if this share of it moves as one. */
 static const float min_object_support = 0.5f;
-
-/* The vector that best suits both the slopes of a block and a pull toward `pull` / `weight`. */
-static SwfShift
-solve (const SwfMatchSlopes *slopes, SwfVector whole, SwfShift pull, float weight)
-{
-  /* Keeps the system regular, despite rounding, on a strong straight edge. */
-  float guard = 1e-4f * swf_slope_energy (slopes);
-  float xx = slopes->xx + weight + guard, yy = slopes->yy + weight + guard;
-  float x = slopes->x + pull.x + guard * whole.x, y = slopes->y + pull.y + guard * whole.y;
-  float scale = 1 / (xx * yy - slopes->xy * slopes->xy);
-  SwfShift best = { (yy * x - slopes->xy * y) * scale, (xx * y - slopes->xy * x) * scale };
-
-  return (SwfShift){ CLAMP (best.x, whole.x - 1.0f, whole.x + 1.0f),
-    CLAMP (best.y, whole.y - 1.0f, whole.y + 1.0f) };
-}
 
 /* From -1 to 1. */
 static inline float
@@ -61,27 +39,15 @@ place_of (int block, int n_blocks)
   return (2 * block + 1) * (1.0f / n_blocks) - 1;
 }
 
-/* The camera's motion along a row of blocks. */
-typedef struct {
-  SwfShift first, step;
-} CameraRow;
-
-static CameraRow
+static SwfCameraRow
 camera_row (const SwfSearch *search, int row)
 {
   const SwfMotionField *camera = &search->camera;
   int columns = search->motion->columns;
 
-  return (CameraRow){ swf_field_shift (
-                          camera, place_of (0, columns), place_of (row, search->motion->rows)),
+  return (SwfCameraRow){ swf_field_shift (
+                             camera, place_of (0, columns), place_of (row, search->motion->rows)),
     { camera->across.x * 2 / columns, camera->across.y * 2 / columns } };
-}
-
-static inline SwfShift
-camera_shift (CameraRow camera, int column)
-{
-  return (
-      SwfShift){ camera.first.x + column * camera.step.x, camera.first.y + column * camera.step.y };
 }
 
 /* The camera is trusted as far as the picture bears it out. Faint motion is common in a restless
@@ -93,26 +59,34 @@ camera_trust (const SwfSearch *search)
   return search->camera.support * search->camera.support * search->camera.support;
 }
 
-/* The camera's vector, if that rounds to the whole one that was matched. */
-static inline SwfShift
-expected_shift (SwfVector whole, SwfShift camera)
+static SwfMatchSlopes
+slopes_at (const SwfSearch *search, int at)
 {
-  gboolean is_camera = MAX (fabsf (camera.x - whole.x), fabsf (camera.y - whole.y)) <= 0.5f;
+  const SwfSlopePlanes *planes = &search->slopes;
 
-  return is_camera ? camera : (SwfShift){ whole.x, whole.y };
+  return (SwfMatchSlopes){ planes->xx[at], planes->xy[at], planes->yy[at], planes->x[at],
+    planes->y[at] };
 }
 
+/* Measures the blocks of a row that have been matched, and solves each on its own. */
 static void
-refine_alone (const SwfSearch *search, int column, int row, SwfShift camera)
+refine_alone (const SwfSearch *search, int row, SwfMatchRules rules, SwfCameraRow camera)
 {
-  const SwfMotion *blocks = &search->levels[0].blocks;
-  float weight = lone_anchor_weight * search->variance;
-  int at = row * blocks->columns + column;
-  SwfShift expected = expected_shift (blocks->vectors[at], camera);
+  const SwfSlopePlanes *planes = &search->slopes;
+  const SwfMatchFuncs *funcs = swf_match_funcs ();
 
-  search->slopes[at] = swf_match_funcs ()->measure_block (&search->levels[0], column, row);
-  search->alone[at] = solve (&search->slopes[at], blocks->vectors[at],
-      (SwfShift){ weight * expected.x, weight * expected.y }, weight);
+  for (int column = rules.first_column; column < search->motion->columns;
+       column += rules.column_step) {
+    SwfMatchSlopes slopes = funcs->measure_block (&search->levels[0], column, row);
+    int at = row * search->stride + column;
+
+    planes->xx[at] = slopes.xx;
+    planes->xy[at] = slopes.xy;
+    planes->yy[at] = slopes.yy;
+    planes->x[at] = slopes.x;
+    planes->y[at] = slopes.y;
+  }
+  swf_refine_funcs ()->solve_alone (search, row, camera);
 }
 
 /* Each level has half the noise of the last. */
@@ -156,22 +130,26 @@ find_camera (SwfSearch *search)
   /* The previous picture may have been cleaned of interference. */
   SwfMatchLevel current = search->levels[0];
   SwfMatchSlopes current_slopes[SWF_MOST_WITNESSES] = { 0 };
+  float costs[SWF_MOST_WITNESSES];
 
   current.previous = current.current;
   G_STATIC_ASSERT (WITNESSES_IN_A_ROW * WITNESSES_IN_A_ROW <= SWF_MOST_WITNESSES);
   rules.column_step = (blocks->columns - 1) / WITNESSES_IN_A_ROW + 1;
   rules.first_column = (blocks->columns - 1) % rules.column_step / 2;
   for (int row = (blocks->rows - 1) % row_step / 2; row < blocks->rows; row += row_step) {
+    rules.costs = costs + n;
     match_row (search, 0, row, rules);
+    refine_alone (search, row, rules, (SwfCameraRow){ 0 });
     for (int column = rules.first_column; column < blocks->columns; column += rules.column_step) {
-      int at = row * blocks->columns + column;
+      int at = row * search->stride + column;
 
-      refine_alone (search, column, row, (SwfShift){ 0, 0 });
       current_slopes[n] = swf_match_funcs ()->measure_block (&current, column, row);
-      search->witnesses[n++] = (SwfWitness){ place_of (column, blocks->columns),
-        place_of (row, blocks->rows), search->alone[at], search->slopes[at] };
+      search->witnesses[n++] =
+          (SwfWitness){ place_of (column, blocks->columns), place_of (row, blocks->rows),
+            { search->alone.x[at], search->alone.y[at] }, slopes_at (search, at) };
     }
   }
+  search->good_enough = (int) (plain_margin * swf_select_rank (costs, n, n / 4));
   search->interference = swf_interference_energy (current_slopes, n);
   for (int i = 0; i < n; i++)
     if (swf_slope_energy (&search->witnesses[i].slopes) >= search->interference)
@@ -179,13 +157,6 @@ find_camera (SwfSearch *search)
   /* A few blocks that seem to show more than interference do so by chance. */
   search->camera = swf_field_fit (search->witnesses, kept > n / 8 ? kept : 0, search->variance);
   search->motion->support = search->camera.support;
-}
-
-static inline gint16
-to_fixed_point (float pixels, int shift)
-{
-  pixels = CLAMP (pixels, -MAX_SHIFT, MAX_SHIFT);
-  return (gint16) (pixels * (1 << shift) + copysignf (0.5f, pixels));
 }
 
 static void
@@ -196,71 +167,25 @@ match_finest_band (gpointer data, SwfBand band, gpointer scratch)
   SwfBand rows = block_rows (blocks, band);
   SwfMatchRules rules = rules_of (search, 0);
 
+  rules.good_enough = search->good_enough;
   rules.change_cost = 1 + (int) (camera_price * search->noise * camera_trust (search));
   for (int row = rows.top; row < rows.bottom; row++) {
-    CameraRow camera = camera_row (search, row);
+    SwfCameraRow camera = camera_row (search, row);
 
-    for (int column = 0; column < blocks->columns; column++) {
-      SwfShift shift = camera_shift (camera, column);
-
-      blocks->vectors[row * blocks->columns + column] =
-          (SwfVector){ to_fixed_point (shift.x, 0), to_fixed_point (shift.y, 0) };
-    }
+    swf_refine_funcs ()->start (search, row, camera);
     match_row (search, 0, row, rules);
-    for (int column = 0; column < blocks->columns; column++)
-      refine_alone (search, column, row, camera_shift (camera, column));
+    refine_alone (search, row, rules, camera);
   }
 }
 
-static inline SwfShift
-lean_on_neighbors (
-    const SwfSearch *search, const SwfShift *shifts, int column, int row, SwfShift camera)
-{
-  const SwfMotion *blocks = &search->levels[0].blocks;
-  int at = row * blocks->columns + column;
-  int neighbors[4] = { at - (column > 0), at + (column + 1 < blocks->columns),
-    row > 0 ? at - blocks->columns : at, row + 1 < blocks->rows ? at + blocks->columns : at };
-  float total = anchor_weight * search->variance;
-  SwfShift expected = expected_shift (blocks->vectors[at], camera);
-  SwfShift pull = { total * expected.x, total * expected.y };
-
-  for (int i = 0; i < 4; i++) {
-    SwfShift other = shifts[neighbors[i]];
-    float dx = other.x - shifts[at].x, dy = other.y - shifts[at].y;
-    float weight = neighbor_weight * search->variance / (neighbor_reach + dx * dx + dy * dy);
-
-    pull.x += weight * other.x;
-    pull.y += weight * other.y;
-    total += weight;
-  }
-  return solve (&search->slopes[at], blocks->vectors[at], pull, total);
-}
-
-static inline float
-squared_distance (SwfShift a, SwfShift b)
-{
-  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
-}
-
-/* Marks the blocks that are far from the camera, for find_object. */
 static void
 smooth_band (gpointer data, SwfBand band, gpointer scratch)
 {
   const SwfSearch *search = data;
-  const SwfMotion *motion = search->motion;
-  SwfBand rows = block_rows (motion, band);
+  SwfBand rows = block_rows (search->motion, band);
 
-  for (int row = rows.top; row < rows.bottom; row++) {
-    CameraRow camera = camera_row (search, row);
-
-    for (int column = 0, at = row * motion->columns; column < motion->columns; column++, at++) {
-      SwfShift own = camera_shift (camera, column);
-
-      search->smoothed[at] = lean_on_neighbors (search, search->alone, column, row, own);
-      motion->is_alone[at] = squared_distance (search->smoothed[at], own) > camera_reach &&
-          swf_slope_energy (&search->slopes[at]) >= search->interference;
-    }
-  }
+  for (int row = rows.top; row < rows.bottom; row++)
+    swf_refine_funcs ()->smooth (search, row, camera_row (search, row));
 }
 
 static void
@@ -273,18 +198,17 @@ find_object (SwfSearch *search)
     n_alone += motion->is_alone[at];
   if (n_alone < MIN_OBJECT_BLOCKS)
     return;
-  for (int at = 0, passed = 0, step = (n_alone - 1) / SWF_MOST_WITNESSES + 1; at < n_blocks; at++)
-    if (motion->is_alone[at] && passed++ % step == 0)
-      search->witnesses[n++] = (SwfWitness){ 0, 0, search->smoothed[at], search->slopes[at] };
-  search->object = swf_field_fit (search->witnesses, n, search->variance);
-}
+  for (int i = 0, passed = 0, step = (n_alone - 1) / SWF_MOST_WITNESSES + 1; i < n_blocks; i++) {
+    passed -= motion->is_alone[i];
+    if (passed < 0) {
+      int at = i / motion->columns * search->stride + i % motion->columns;
 
-static inline gboolean
-is_explained (
-    const SwfMatchSlopes *slopes, SwfShift own, SwfShift shared, float threshold, float reach)
-{
-  return squared_distance (own, shared) < reach &&
-      swf_shift_cost (slopes, own.x - shared.x, own.y - shared.y) < threshold;
+      search->witnesses[n++] = (SwfWitness){ 0, 0,
+        { search->smoothed.x[at], search->smoothed.y[at] }, slopes_at (search, at) };
+      passed += step;
+    }
+  }
+  search->object = swf_field_fit (search->witnesses, n, search->variance);
 }
 
 static void
@@ -295,30 +219,11 @@ finish_band (gpointer data, SwfBand band, gpointer scratch)
   SwfBand rows = block_rows (motion, band);
   gboolean is_still = search->camera.at_center.x == 0 && search->camera.at_center.y == 0;
   float trust = is_still ? 1 : camera_trust (search);
-  float for_camera = MAX (camera_threshold * trust, least_threshold) * search->variance;
-  float for_object =
-      search->object.support >= min_object_support ? object_threshold * search->variance : 0;
+  SwfAllowances allowances = { MAX (camera_threshold * trust, least_threshold) * search->variance,
+    search->object.support >= min_object_support ? object_threshold * search->variance : 0 };
 
-  for (int row = rows.top; row < rows.bottom; row++) {
-    CameraRow camera = camera_row (search, row);
-
-    for (int column = 0, at = row * motion->columns; column < motion->columns; column++, at++) {
-      const SwfMatchSlopes *slopes = &search->slopes[at];
-      SwfShift shared = camera_shift (camera, column);
-      SwfShift own = lean_on_neighbors (search, search->smoothed, column, row, shared);
-      gboolean is_alone = swf_slope_energy (slopes) >= search->interference &&
-          !is_explained (slopes, own, shared, for_camera, camera_reach);
-
-      if (is_alone) {
-        shared = search->object.at_center;
-        is_alone = !is_explained (slopes, own, shared, for_object, object_reach);
-      }
-      own = is_alone ? own : shared;
-      motion->is_alone[at] = is_alone;
-      motion->vectors[at] = (SwfVector){ to_fixed_point (own.x, SWF_MOTION_SHIFT),
-        to_fixed_point (own.y, SWF_MOTION_SHIFT) };
-    }
-  }
+  for (int row = rows.top; row < rows.bottom; row++)
+    swf_refine_funcs ()->finish (search, row, camera_row (search, row), allowances);
 }
 
 gboolean

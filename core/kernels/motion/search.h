@@ -8,18 +8,28 @@
 /* Five levels follow about 100 pixels a frame. */
 enum { SWF_SEARCH_LEVELS = 5 };
 
+/* SwfMatchSlopes and SwfShift for each block of level 0, with a plane for each member. */
+typedef struct {
+  float *xx, *xy, *yy, *x, *y;
+} SwfSlopePlanes;
+
+typedef struct {
+  float *x, *y;
+} SwfShiftPlanes;
+
 typedef struct {
   SwfMotion *motion;
   const SwfChannel *previous, *current;
   SwfMatchLevel levels[SWF_SEARCH_LEVELS];
   int n_levels;
-  /* For each block of level 0. */
-  SwfMatchSlopes *slopes;
-  SwfShift *alone, *smoothed;
+  SwfSlopePlanes slopes;
+  SwfShiftPlanes alone, smoothed;
+  int stride; /* of those planes, which have room for a block before each row and a vector after */
   SwfWitness *witnesses;
 
   int level; /* at hand */
   float noise, variance;
+  int good_enough; /* see SwfMatchRules */
   float interference; /* see swf_interference_energy */
   SwfMotionField camera, object;
 } SwfSearch;

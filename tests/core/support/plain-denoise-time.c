@@ -178,26 +178,6 @@ weigh (Tile tile)
   return plan->windows[tile.s].certainty * sqrt (relief / (left * factor));
 }
 
-/* The certainty of a cell is between those of the two nearest tiles of its row. */
-static void
-weigh_row (Tile tile)
-{
-  int n = tile.scale->gain.width;
-  const SwfPlane *cells = &tile.scale->certainty;
-  g_autofree double *certainties = g_new0 (double, n);
-  gint16 *row = swf_plane_row (cells, tile.y);
-
-  for (tile.x = 0; tile.x < n; tile.x++) {
-    double certainty = weigh (tile);
-
-    certainties[tile.x] = MIN (certainty, G_MAXUINT16);
-  }
-  for (int x = 0; x < cells->width; x++)
-    row[x] = (gint16) (guint16) (0.75 * certainties[x / 2] +
-        0.25 * certainties[swf_mirror (x / 2 + (x % 2 ? 1 : -1), n)]);
-  swf_mirror_ends (row, cells->width);
-}
-
 /* The detail takes its gain's share of its residual. What is coarser takes what the next scale did,
  * and the coarse gain's share of the rest. The next scale's correction is overwritten. */
 static void
@@ -223,24 +203,27 @@ add_residual (const SwfPyramid *pyramid, int s)
       plain_put (&scale->correction, x, y, added);
     else
       plain_put_clipped (
-          &scale->estimate, x, y, swf_plane_sample (&scale->prediction, x, y) + added);
+          &scale->prediction, x, y, swf_plane_sample (&scale->prediction, x, y) + added);
   }
 }
 
 void
-plain_update (const SwfPlaces *places, const SwfPyramid *pyramid, const SwfPlan *plan)
+plain_update (const SwfPlaces *places, SwfPyramid *pyramid, const SwfPlan *plan)
 {
   const SwfScale *scales = pyramid->scales;
 
   for (int s = 0; s < pyramid->n_scales; s++)
-    for (int y = 0; y < scales[s].gain.height; y++)
-      weigh_row ((Tile){ places, pyramid, plan, &scales[s], s, 0, y });
+    PLAIN_FOR_EACH (&scales[s].certainty, x, y)
+      plain_put (
+          &scales[s].certainty, x, y, weigh ((Tile){ places, pyramid, plan, &scales[s], s, x, y }));
   if (plan->restart)
     PLAIN_FOR_EACH (&scales->input, x, y)
-      plain_put (&scales->estimate, x, y, swf_plane_sample (&scales->input, x, y));
+      plain_put (&scales->prediction, x, y, swf_plane_sample (&scales->input, x, y));
   else
     for (int s = pyramid->n_scales - 1; s >= 0; s--)
       add_residual (pyramid, s);
+  /* The estimate was made in the place of the prediction. */
+  swf_plane_swap (&pyramid->scales->estimate, &pyramid->scales->prediction);
   for (int s = 1; s < pyramid->n_scales; s++)
     plain_halve (&scales[s].estimate, &scales[s - 1].estimate);
 }

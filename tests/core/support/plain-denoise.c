@@ -232,15 +232,19 @@ moved_sample (const SwfDenoiser *self, int c, int x, int y)
   const SwfPyramid *pyramid = &self->pyramids[c];
   int width = self->motion.block_size >> pyramid->x_subsampling;
   int height = self->motion.block_size >> pyramid->y_subsampling;
-  SwfSpanVectors span =
-      swf_span_vectors (&self->motion, pyramid, (x + width / 2) / width, (y + height / 2) / height);
+  SwfSpanVectors span = swf_span_vectors (
+      &self->motion, pyramid, c == 0, (x + width / 2) / width, (y + height / 2) / height);
   double west = swf_span_fade ((x + width / 2) % width, width);
   double north = swf_span_fade ((y + height / 2) % height, height), sum = 0;
 
-  for (int i = 0; i < (span.is_uniform ? 1 : 4); i++)
-    sum += (span.is_uniform ? 1 : (i % 2 ? 1 - west : west) * (i / 2 ? 1 - north : north)) *
-        interpolated (&pyramid->scales[0].estimate, x, y, span.corners[i],
-            c == 0 ? SWF_LUMA_TAPS : SWF_CHROMA_TAPS);
+  for (int k = 0; k < span.n_vectors; k++) {
+    double weight = 0;
+
+    for (int i = 0; i < 4; i++)
+      if (span.corners[k] >> i & 1)
+        weight += (i % 2 ? 1 - west : west) * (i / 2 ? 1 - north : north);
+    sum += weight * interpolated (&pyramid->scales[0].estimate, x, y, span.vectors[k], span.n_taps);
+  }
   return CLAMP (sum, 0, SWF_PLANE_MAX);
 }
 

@@ -31,6 +31,6 @@ double plain_enlarged (const SwfPlane *plane, int x, int y);
 void plain_transform (double *window, gboolean inverse);
 
 /* The step in time, for one channel. Luma goes first. */
-void plain_update (const SwfPlaces *places, const SwfPyramid *pyramid, const SwfPlan *plan);
+void plain_update (const SwfPlaces *places, SwfPyramid *pyramid, const SwfPlan *plan);
 /* The step in space, for one channel. Leaves the result in the input's plane of scale 0. */
 void plain_smooth (const SwfPyramid *pyramid, const SwfPlan *plan);
