@@ -73,7 +73,8 @@ endforeach
 # A benchmark that needs no peer, and so can be cross-built. The test only runs each row.
 test('functions',
   executable('speed-functions', 'benchmarks/functions/main.c', 'benchmarks/functions/table.c',
-    c_args: '-D_DEFAULT_SOURCE', include_directories: 'core', link_with: core_support, dependencies: core_dep),
+    'benchmarks/functions/denoise.c', c_args: '-D_DEFAULT_SOURCE', include_directories: 'core',
+    link_with: core_support, dependencies: core_dep),
   args: ['--time=0', '--width=64', '--height=32'], suite: 'core', timeout: 600)
 
 check_dep = dependency('gstreamer-check-1.0',

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Cross-builds speed-functions, and estimates its cycles on Arm cores with qemu and llvm-mca.
 # Like .ci/neon, this adds the arm64 architecture to the system's packages.
-# Usage: estimate-neon.sh [PATTERN] [--blocks N]
+# Usage: estimate-neon.sh [PATTERN] [OPTION...]; --help lists the options.
 # SPDX-License-Identifier: LGPL-2.1-or-later
 set -euo pipefail
 # shellcheck source=scripts/setup.sh

@@ -15,7 +15,6 @@ import subprocess
 import sys
 from collections.abc import Iterable, Iterator
 
-WIDTH, HEIGHT = 384, 128
 # LLVM models the Cortex-A76 only as the Neoverse N1, which is its version for servers.
 CORES = {"Cortex-A72": "cortex-a72", "Cortex-A76": "neoverse-n1"}
 N_STRETCHES, STRETCH_LENGTH = 30, 800
@@ -72,10 +71,10 @@ def cycles_per_instruction(stream: list[str], mca: str, cpu: str) -> float:
     return int(re.findall(r"Total Cycles: +(\d+)", report)[0]) / len(sample)
 
 
-def print_row(name: str, run: list[Block], mca: str) -> None:
+def print_row(name: str, run: list[Block], mca: str, n_pixels: int) -> None:
     stream = [instruction for block in run for instruction in block.instructions]
     counts = collections.Counter(stream)
-    per_pixel = len(stream) / (WIDTH * HEIGHT)
+    per_pixel = len(stream) / n_pixels
     cells = [f"{per_pixel:.1f}"]
     for kind in VECTOR, SPILL:
         cells.append(f"{sum(n for line, n in counts.items() if kind.search(line)) / len(stream):.0%}")
@@ -95,6 +94,9 @@ def main() -> None:
     parser.add_argument("program", help=argparse.SUPPRESS)
     parser.add_argument("pattern", nargs="?", default="", help="a regular expression for functions' names")
     parser.add_argument("--blocks", type=int, default=0, help="also list this many of the hottest blocks")
+    parser.add_argument("--width", type=int, default=384, help="of the picture")
+    parser.add_argument("--height", type=int, default=128, help="of the picture")
+    parser.add_argument("--warm-up", type=int, default=1, help="runs before the one that counts")
     parser.add_argument("--mca", default="llvm-mca-19", help="version 17 or later")
     arguments = parser.parse_args()
 
@@ -102,11 +104,12 @@ def main() -> None:
     print("|---" * (4 + len(CORES)) + "|")
     with subprocess.Popen(
             ["qemu-aarch64", "-cpu", "cortex-a72", "-d", "in_asm,exec,nochain", arguments.program, "--trace",
-             f"--width={WIDTH}", f"--height={HEIGHT}", arguments.pattern],
+             f"--width={arguments.width}", f"--height={arguments.height}", f"--warm-up={arguments.warm_up}",
+             arguments.pattern],
             stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as qemu:
         assert qemu.stdout and qemu.stderr
         for run in read_runs(qemu.stderr):
-            print_row(qemu.stdout.readline().strip(), run, arguments.mca)
+            print_row(qemu.stdout.readline().strip(), run, arguments.mca, arguments.width * arguments.height)
             print_blocks(run, arguments.blocks)
     if qemu.returncode != 0:
         sys.exit(f"{arguments.program} failed, or no function's name matches '{arguments.pattern}'")

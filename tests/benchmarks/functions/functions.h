@@ -6,6 +6,10 @@
 #include "engine/image.h"
 #include "support/light.h"
 
+typedef struct _Denoising Denoising;
+
+void denoising_free (Denoising *denoising);
+
 /* It is made anew for each function and instruction set. */
 typedef struct {
   /* Two frames of a panning scene under noise. If they are 10-bit, they are tagged as PQ. */
@@ -13,6 +17,7 @@ typedef struct {
   SwfImage in, out; /* the first frame, and a picture like it */
   /* Has the function's options, from which a function may take its own. */
   SwfFilter *filter;
+  Denoising *denoising; /* made by the functions that need it */
   int n_runs; /* so far */
   gpointer scratch; /* aligned, and as large as four float pictures and 4 MB more */
 } Fixture;
@@ -25,5 +30,5 @@ typedef struct {
   const char *effect, *options; /* for the fixture's filter, or NULL */
 } Function;
 
-/* Ends with a NULL name. */
-extern const Function functions[];
+/* Each ends with a NULL name. */
+extern const Function functions[], denoise_functions[];

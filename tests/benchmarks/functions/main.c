@@ -7,7 +7,7 @@
 #include <locale.h>
 #include <time.h>
 
-static int width = 640, height = 192, milliseconds = 400;
+static int width = 640, height = 192, milliseconds = 400, warm_up = 1;
 static gboolean traces;
 
 static const GOptionEntry entries[] = {
@@ -16,6 +16,7 @@ static const GOptionEntry entries[] = {
   { "time", 0, 0, G_OPTION_ARG_INT, &milliseconds, "Spent on each function (400)", "MS" },
   { "trace", 0, 0, G_OPTION_ARG_NONE, &traces,
       "Time nothing: name each function, and run it once between two calls of trace_mark ()" },
+  { "warm-up", 0, 0, G_OPTION_ARG_INT, &warm_up, "Runs before the one that is traced (1)", "N" },
   { NULL },
 };
 
@@ -110,6 +111,7 @@ static void
 finish (Contender *contender)
 {
   g_clear_pointer (&contender->fixture.filter, swf_filter_free);
+  g_clear_pointer (&contender->fixture.denoising, denoising_free);
   swf_memory_clear (&contender->scratch);
 }
 
@@ -173,6 +175,8 @@ trace_function (const Function *function, const Pictures *pictures)
 
   g_print ("%s\n", function->name);
   start (&contender, function, pictures);
+  for (int i = 1; i < warm_up; i++)
+    run (function, &contender.fixture);
   trace_mark ();
   run (function, &contender.fixture);
   trace_mark ();
@@ -212,6 +216,28 @@ parse_arguments (int argc, char **argv, GError **error)
   return g_regex_new (argc > 1 ? argv[1] : "", 0, 0, error);
 }
 
+/* Adds to `n_matches`. */
+static void
+run_table (const Function *table, const GRegex *pattern, SwfCpu fastest, int *n_matches)
+{
+  for (const Function *function = table; function->name; function++) {
+    if (!g_regex_match (pattern, function->name, 0, NULL))
+      continue;
+
+    Pictures pictures = make_pictures (function);
+
+    if ((*n_matches)++ == 0 && !traces)
+      print_heading (fastest);
+    if (traces)
+      trace_function (function, &pictures);
+    else
+      time_function (function, &pictures, fastest);
+    test_picture_free (pictures.frames[0]);
+    test_picture_free (pictures.frames[1]);
+    test_picture_free (pictures.out);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -222,21 +248,9 @@ main (int argc, char **argv)
   SwfCpu fastest = swf_cpu ();
   int n_matches = 0;
 
-  for (const Function *function = functions; pattern && function->name; function++) {
-    if (!g_regex_match (pattern, function->name, 0, NULL))
-      continue;
-
-    Pictures pictures = make_pictures (function);
-
-    if (n_matches++ == 0 && !traces)
-      print_heading (fastest);
-    if (traces)
-      trace_function (function, &pictures);
-    else
-      time_function (function, &pictures, fastest);
-    test_picture_free (pictures.frames[0]);
-    test_picture_free (pictures.frames[1]);
-    test_picture_free (pictures.out);
+  if (pattern) {
+    run_table (functions, pattern, fastest, &n_matches);
+    run_table (denoise_functions, pattern, fastest, &n_matches);
   }
   if (n_matches == 0)
     g_printerr ("%s: %s\n", argv[0], error ? error->message : "No function's name matches");
