@@ -235,6 +235,60 @@ v_narrow_clipped_i16 (VI16 a, VI16 b)
 #endif
 }
 
+/* The sums of neighbouring lanes. */
+V_INLINE VI32
+v_add_pairs_i16 (VI16 v)
+{
+#if defined(SWF_BUILD_NEON)
+  return vpaddlq_s16 (v);
+#else
+  return v_dot_pairs (v, v_splat_i16 (1));
+#endif
+}
+
+/* The same for `a` followed by `b`, whose lanes are not negative. */
+V_INLINE VU16
+v_narrow_pairs (VI16 a, VI16 b)
+{
+#if defined(SWF_BUILD_NEON)
+  return vpaddq_u16 ((VU16) a, (VU16) b);
+#else
+  return v_narrow_u32 ((VU32) v_add_pairs_i16 (a), (VU32) v_add_pairs_i16 (b));
+#endif
+}
+
+/* Adds the products of `a` and `b` to some lanes of `sums`. */
+V_INLINE VI32
+v_add_products (VI32 sums, VI16 a, VI16 b)
+{
+#if defined(SWF_BUILD_NEON)
+  return vmlal_high_s16 (vmlal_s16 (sums, vget_low_s16 (a), vget_low_s16 (b)), a, b);
+#else
+  return (VI32) v_add_dot_pairs ((VU32) sums, a, b);
+#endif
+}
+
+/* The sum of v_dot_pairs (v, v) over n vectors, wrapping. */
+V_INLINE VU32
+v_add_squares (const VI16 *vectors, int n)
+{
+#if defined(SWF_BUILD_NEON)
+  VI32 low = { 0 }, high = { 0 };
+
+  for (int i = 0; i < n; i++) {
+    low = vmlal_s16 (low, vget_low_s16 (vectors[i]), vget_low_s16 (vectors[i]));
+    high = vmlal_high_s16 (high, vectors[i], vectors[i]);
+  }
+  return vpaddq_u32 ((VU32) low, (VU32) high);
+#else
+  VU32 sums = { 0 };
+
+  for (int i = 0; i < n; i++)
+    sums = v_add_dot_pairs (sums, vectors[i], vectors[i]);
+  return sums;
+#endif
+}
+
 /* The sums of neighbouring bytes. */
 V_INLINE VU16
 v_add_pairs_u8 (VU8 v)

@@ -91,19 +91,12 @@ find_saturation (
 V_INLINE VF32
 energy_of (const VI16 *rows, float mean_share)
 {
-  VU32 squares = { 0 };
-  VF32 means = { 0 };
+  VF32 upper = v_to_f32 (v_add_pairs_i16 (v_adds_i16 (rows[0], rows[1])));
+  VF32 lower = v_to_f32 (v_add_pairs_i16 (v_adds_i16 (rows[2], rows[3])));
 
-#pragma GCC unroll 2
-  for (int i = 0; i < SWF_TILE_SIZE; i += 2) {
-    VF32 sum = v_to_f32 (v_dot_pairs (v_adds_i16 (rows[i], rows[i + 1]), v_splat_i16 (1)));
-
-    /* Eight squares of 14 bits just fit. */
-    squares =
-        v_add_dot_pairs (v_add_dot_pairs (squares, rows[i], rows[i]), rows[i + 1], rows[i + 1]);
-    means += sum * sum;
-  }
-  return v_to_f32 ((VI32) squares) - mean_share / 4 * means;
+  /* Eight squares of 14 bits just fit. */
+  return v_to_f32 ((VI32) v_add_squares (rows, SWF_TILE_SIZE)) -
+      mean_share / 4 * (upper * upper + lower * lower);
 }
 
 /* Sums a row of tiles: a - b into `differences`, and the detail of b into `details` unless that is

@@ -39,22 +39,21 @@ toward_next_cell (VI16 own, VI16 next)
   return mix (own, next, v_splat_i16 ((1 << 13) - 1));
 }
 
-/* The sums of a vector of cells, from cell x of two rows on, in two halves. */
-V_INLINE VI32
-load_cell_sums (const gint16 *upper, const gint16 *lower, gssize x, int half)
+/* Two rows added up, for half of a vector of cells from cell x on. */
+V_INLINE VI16
+load_cell_columns (const gint16 *upper, const gint16 *lower, gssize x, int half)
 {
   gssize at = 2 * x + half * V_LANES16;
 
-  return v_dot_pairs (
-      v_adds_i16 (v_load_i16 (upper + at), v_load_i16 (lower + at)), v_splat_i16 (1));
+  return v_adds_i16 (v_load_i16 (upper + at), v_load_i16 (lower + at));
 }
 
-/* Their means, for samples. */
+/* The means of those cells, for samples. */
 V_INLINE VI16
 load_cell_means (const gint16 *upper, const gint16 *lower, gssize x)
 {
-  VU16 sums = v_narrow_u32 (
-      (VU32) load_cell_sums (upper, lower, x, 0), (VU32) load_cell_sums (upper, lower, x, 1));
+  VU16 sums = v_narrow_pairs (
+      load_cell_columns (upper, lower, x, 0), load_cell_columns (upper, lower, x, 1));
 
   return (VI16) ((sums + 2) >> 2);
 }
@@ -63,8 +62,8 @@ load_cell_means (const gint16 *upper, const gint16 *lower, gssize x)
 V_INLINE VI16
 load_small_means (const gint16 *upper, const gint16 *lower, gssize x)
 {
-  return v_mul_q15 (
-      v_narrow_i32 (load_cell_sums (upper, lower, x, 0), load_cell_sums (upper, lower, x, 1)),
+  return v_mul_q15 (v_narrow_i32 (v_add_pairs_i16 (load_cell_columns (upper, lower, x, 0)),
+                        v_add_pairs_i16 (load_cell_columns (upper, lower, x, 1))),
       v_splat_i16 (1 << 13));
 }
 

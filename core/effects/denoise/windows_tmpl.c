@@ -55,29 +55,51 @@ memory_size (int width)
   return count_strips (width) * sizeof (Strip);
 }
 
-/* Sample (u, v) of window w of a tile. That window starts in row w. */
-V_INLINE gint16 *
-sample_of (Phases *rows, int w, int u, int v, int tile)
-{
-  int column = swf_window_columns[w] + u;
+/* A vector of tiles in some rows. Arm reaches far from an address only in whole vectors, so the
+ * next tile has its own. */
+typedef struct {
+  gint16 *own, *next;
+} Tiles;
 
-  return &rows[w + v][column % SIZE][tile + column / SIZE];
+V_INLINE Tiles
+tiles_at (Phases *rows, int tile)
+{
+  Tiles tiles = { (gint16 *) rows + tile, (gint16 *) rows + tile + 1 };
+
+  V_FORGET (tiles.own);
+  V_FORGET (tiles.next);
+  return tiles;
+}
+
+V_INLINE gint16 *
+phase_of (Tiles tiles, int row, int column)
+{
+  return (column < SIZE ? tiles.own : tiles.next) + (row * SIZE + column % SIZE) * PHASE_LENGTH;
+}
+
+/* Sample (u, v) of window w, which starts in row w. */
+V_INLINE gint16 *
+sample_of (Tiles tiles, int w, int u, int v)
+{
+  return phase_of (tiles, w + v, swf_window_columns[w] + u);
 }
 
 /* Moves the last rows of a vector of tiles to the top. */
 V_INLINE void
-scroll (Phases *rows, int tile)
+scroll (Tiles tiles)
 {
 #pragma GCC unroll 16
   for (int i = 0; i < (REACH - SIZE) * SIZE; i++)
-    v_store_i16 (
-        &rows[i / SIZE][i % SIZE][tile], v_load_i16 (&rows[SIZE + i / SIZE][i % SIZE][tile]));
+    v_store_i16 (phase_of (tiles, i / SIZE, i % SIZE),
+        v_load_i16 (phase_of (tiles, SIZE + i / SIZE, i % SIZE)));
 }
 
 V_INLINE void
 read_tiles (Strip *strip, const gint16 *const *rows, gssize ahead, int tile)
 {
-  scroll (strip->samples, tile);
+  Tiles samples = tiles_at (strip->samples, tile);
+
+  scroll (samples);
 #pragma GCC unroll 4
   for (int r = 0; r < SIZE; r++) {
     const gint16 *from = rows[r] + SIZE * tile;
@@ -87,18 +109,18 @@ read_tiles (Strip *strip, const gint16 *const *rows, gssize ahead, int tile)
       __builtin_prefetch (from + ahead + x, 0, 2);
     v_load_phases_i16 (phases, from);
     for (int p = 0; p < SIZE; p++)
-      v_store_i16 (&strip->samples[REACH - SIZE + r][p][tile], phases[p] >> HEADROOM);
+      v_store_i16 (phase_of (samples, REACH - SIZE + r, p), phases[p] >> HEADROOM);
   }
 }
 
 V_INLINE void
-transform_window (VI16 *coefficients, Strip *strip, int w, int tile)
+transform_window (VI16 *coefficients, Tiles samples, int w)
 {
 #pragma GCC unroll 4
   for (int u = 0; u < SIZE; u++) {
 #pragma GCC unroll 4
     for (int v = 0; v < SIZE; v++)
-      coefficients[v * SIZE + u] = v_load_i16 (sample_of (strip->samples, w, u, v, tile));
+      coefficients[v * SIZE + u] = v_load_i16 (sample_of (samples, w, u, v));
     forward_dct (coefficients + u, SIZE);
   }
 #pragma GCC unroll 4
@@ -107,14 +129,14 @@ transform_window (VI16 *coefficients, Strip *strip, int w, int tile)
 }
 
 V_INLINE void
-add_window (Strip *strip, VI16 *noise, int w, int tile)
+add_window (Tiles sums, VI16 *noise, int w)
 {
 #pragma GCC unroll 4
   for (int u = 0; u < SIZE; u++) {
     inverse_dct (noise + u, SIZE);
 #pragma GCC unroll 4
     for (int v = 0; v < SIZE; v++) {
-      gint16 *sum = sample_of (strip->sums, w, u, v, tile);
+      gint16 *sum = sample_of (sums, w, u, v);
 
       v_store_i16 (sum, v_adds_i16 (noise[v * SIZE + u], v_load_i16 (sum)));
     }
@@ -127,36 +149,39 @@ filter_pair (
     Strip *strip, Phases *lacks, int first, VI16 certainty, const Thresholds *limits, int tile)
 {
   VI16 factors[SWF_N_COEFFICIENTS], noise[SWF_N_COEFFICIENTS];
+  Tiles samples = tiles_at (strip->samples, tile), sums = tiles_at (strip->sums, tile);
   Pair pair;
 
-  transform_window (pair.coefficients[0], strip, first, tile);
-  transform_window (pair.coefficients[1], strip, first + 2, tile);
+  transform_window (pair.coefficients[0], samples, first);
+  transform_window (pair.coefficients[1], samples, first + 2);
   scale_factors (factors, limits, certainty);
   judge_pair (&pair, factors, limits);
 #pragma GCC unroll 2
   for (int i = 0; i < 2; i++) {
     weighted_noise (noise, &pair, i, limits);
-    add_window (strip, noise, first + 2 * i, tile);
+    add_window (sums, noise, first + 2 * i);
     v_store_i16 (&(*lacks)[first + 2 * i][tile], lack_of (pair.weights[i], limits));
   }
 }
 
-/* That of the window w which holds phase p of a tile. */
+/* That of the window w which holds phase p of a tile. `lacks` starts a tile before it. */
 V_INLINE VI16
-load_lack (Phases *lacks, int w, int p, int tile)
+load_lack (Tiles lacks, int w, int p)
 {
-  return v_load_i16 ((*lacks)[w] + tile - (p < swf_window_columns[w]));
+  return v_load_i16 (phase_of (lacks, 0, p < swf_window_columns[w] ? w : SIZE + w));
 }
 
 V_INLINE void
 write_tiles (gint16 *to, gssize stride, Strip *strip, Phases *lacks, Phases *above,
     const Thresholds *limits, int tile)
 {
+  Tiles sums = tiles_at (strip->sums, tile);
+  Tiles own = tiles_at (lacks, tile - 1), upper = tiles_at (above, tile - 1);
   VI16 totals[SIZE] = { 0 };
 
 #pragma GCC unroll 16
   for (int i = 0; i < SIZE * SIZE; i++)
-    totals[i / SIZE] = add (totals[i / SIZE], load_lack (above, i % SIZE, i / SIZE, tile));
+    totals[i / SIZE] = add (totals[i / SIZE], load_lack (upper, i % SIZE, i / SIZE));
 #pragma GCC unroll 4
   for (int r = 0; r < SIZE; r++) {
     VI16 phases[SIZE];
@@ -164,17 +189,15 @@ write_tiles (gint16 *to, gssize stride, Strip *strip, Phases *lacks, Phases *abo
     /* In each row, one window takes over from that of the tile above. */
 #pragma GCC unroll 4
     for (int p = 0; p < SIZE; p++) {
-      totals[p] =
-          add (totals[p], subtract (load_lack (lacks, r, p, tile), load_lack (above, r, p, tile)));
-      phases[p] =
-          v_mul_q15 (reciprocal_of (totals[p], limits), v_load_i16 (&strip->sums[r][p][tile]));
+      totals[p] = add (totals[p], subtract (load_lack (own, r, p), load_lack (upper, r, p)));
+      phases[p] = v_mul_q15 (reciprocal_of (totals[p], limits), v_load_i16 (phase_of (sums, r, p)));
     }
     v_store_phases_i16 (to + r * stride + SIZE * tile, phases);
   }
-  scroll (strip->sums, tile);
+  scroll (sums);
 #pragma GCC unroll 16
   for (int i = 0; i < SIZE * SIZE; i++)
-    v_store_i16 (&strip->sums[REACH - SIZE + i / SIZE][i % SIZE][tile], v_splat_i16 (0));
+    v_store_i16 (phase_of (sums, REACH - SIZE + i / SIZE, i % SIZE), v_splat_i16 (0));
 }
 
 static void

@@ -299,11 +299,12 @@ add_moments (Moments *sums, VI16 x, VI16 y, VI16 e)
   sums->x += x;
   sums->y += y;
   sums->e += e;
-  sums->xx += v_dot_pairs (x, x);
-  sums->xy += v_dot_pairs (x, y);
-  sums->yy += v_dot_pairs (y, y);
-  sums->xe += v_dot_pairs (x, e);
-  sums->ye += v_dot_pairs (y, e);
+  sums->xx = v_add_products (sums->xx, x, x);
+  sums->xy = v_add_products (sums->xy, x, y);
+  sums->yy = v_add_products (sums->yy, y, y);
+  sums->xe = v_add_products (sums->xe, x, e);
+  sums->ye = v_add_products (sums->ye, y, e);
+  /* Reordered, these sums would not fit the registers. */
   V_PIN (sums->xx);
   V_PIN (sums->xy);
   V_PIN (sums->yy);
@@ -346,14 +347,13 @@ measure_block (const SwfMatchLevel *level, int column, int row)
   SwfVector vector = level->blocks.vectors[row * level->blocks.columns + column];
   const guint8 *previous = level->previous + start + vector.y * stride + vector.x;
   const float scale = slope_correction / 4, area = SWF_MATCH_SIZE * SWF_MATCH_SIZE;
-  VI16 ones = v_splat_i16 (1);
   Moments sums = { 0 };
 
   for (int i = 0; i < N_COLUMNS; i++)
     add_column (&sums, level->current + start + i * V_LANES16, previous + i * V_LANES16, stride);
 
-  VI32 totals[2] = { v_four_totals (v_dot_pairs (sums.x, ones), v_dot_pairs (sums.y, ones),
-                         v_dot_pairs (sums.e, ones), sums.xx),
+  VI32 totals[2] = { v_four_totals (v_add_pairs_i16 (sums.x), v_add_pairs_i16 (sums.y),
+                         v_add_pairs_i16 (sums.e), sums.xx),
     v_four_totals (sums.xy, sums.yy, sums.xe, sums.ye) };
   VF32 first = v_to_f32 (totals[0]), second = v_to_f32 (totals[1]);
   float x = first[0], y = first[1], e = first[2];
