@@ -1,7 +1,7 @@
 """Runs clang-tidy in parallel. Usage: tidy.py BUILD-DIRECTORY FILE...
 
-A *_tmpl.c file is checked in one of its builds, and spans_tmpl.c in all of them, which covers the
-header of each instruction set.
+A *_tmpl.c file is checked in one of its builds: the last, if its folder has code for particular sets,
+and otherwise SSE4.1, whose headers are far quicker to read. EVERY_SET covers the vector layer.
 """
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
@@ -14,11 +14,20 @@ import subprocess
 import sys
 import tempfile
 
+EVERY_SET = ("spans_tmpl.c", "match_tmpl.c")
+
+
+def is_general(file: pathlib.Path) -> bool:
+    return not any("SWF_BUILD_" in source.read_text() for source in file.parent.glob("*.[ch]"))
+
 
 def choose_commands(build: pathlib.Path) -> list[dict[str, str]]:
     chosen: dict[str, dict[str, str]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        chosen[entry["output" if entry["file"].endswith("spans_tmpl.c") else "file"]] = entry
+        key = entry["output" if entry["file"].endswith(EVERY_SET) else "file"]
+        has_quick_build = "SWF_BUILD_SSE41" in chosen.get(key, {}).get("command", "")
+        if not (has_quick_build and is_general(build / entry["file"])):
+            chosen[key] = entry
     return list(chosen.values())
 
 

@@ -130,6 +130,11 @@ elif host_machine.cpu_family() == 'x86_64'
 elif host_machine.cpu_family() == 'aarch64'
   instruction_sets += {'neon': []}
 endif
+# A build that is there to check the other sets spends no time on this one.
+if instruction_sets.keys().length() > 1 and (get_option('b_sanitize') != 'none'
+    or meson.get_external_property('small_portable', false))
+  instruction_sets += {'portable': ['-DSWF_BUILD_SMALL', '-O1', '-fno-sanitize=address,undefined']}
+endif
 
 core_options = {
   'include_directories': core_include,

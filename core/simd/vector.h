@@ -211,7 +211,7 @@ v_sum_f32 (VF32 v)
 }
 
 /* With every check of the sanitizers in each copy, the kernels would take minutes to compile. */
-#ifdef __SANITIZE_ADDRESS__
+#if defined(__SANITIZE_ADDRESS__) || defined(SWF_BUILD_SMALL)
 #undef V_INLINE
 #define V_INLINE static inline
 #endif

@@ -76,7 +76,7 @@ check (const Case *c, const TestLayout *layout, GRand *rand)
 
   runners->denoiser.passes = &plain_denoise_passes;
   for (SwfCpu cpu = 0; cpu < SWF_N_CPUS; cpu++)
-    if (swf_cpu_force (cpu))
+    if (test_use_cpu (cpu))
       runners[n++].cpu = cpu;
   for (int i = 0; i < n; i++) {
     runners[i].team = swf_team_new ();

@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
   GTestFunc test;
@@ -19,16 +20,23 @@ run_on_cpu (gconstpointer data)
   swf_cpu_force (before);
 }
 
+gboolean
+test_use_cpu (SwfCpu cpu)
+{
+  const char *only = g_getenv ("SWF_TEST_CPU");
+
+  return (!only || strstr (only, swf_cpu_name (cpu))) && swf_cpu_force (cpu);
+}
+
 void
 test_add_for_each_cpu (const char *path, GTestFunc test)
 {
-  const char *only = g_getenv ("SWF_TEST_CPU");
   SwfCpu before = swf_cpu ();
 
   for (SwfCpu cpu = 0; cpu < SWF_N_CPUS; cpu++) {
     g_autofree char *name = g_strdup_printf ("%s/%s", path, swf_cpu_name (cpu));
 
-    if ((!only || g_str_equal (only, swf_cpu_name (cpu))) && swf_cpu_force (cpu)) {
+    if (test_use_cpu (cpu)) {
       CpuTest *cpu_test = g_new (CpuTest, 1);
 
       *cpu_test = (CpuTest){ test, cpu };

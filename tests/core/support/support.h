@@ -6,8 +6,9 @@
 #include "picture.h"
 #include "simd/cpu.h"
 
-/* Adds `test` as path/portable, path/avx2 and so on, for each set that this machine has, or
- * for the one that SWF_TEST_CPU names. */
+/* Switches to a set, unless this machine lacks it, or SWF_TEST_CPU lists only others. */
+gboolean test_use_cpu (SwfCpu cpu);
+/* Adds `test` as path/portable, path/avx2 and so on, for each such set. */
 void test_add_for_each_cpu (const char *path, GTestFunc test);
 
 /* Seeded with SWF_TEST_SEED, or with 1. The seed goes in the test's log. */
