@@ -128,7 +128,8 @@ elif host_machine.cpu_family() == 'x86_64'
     }
   endif
 elif host_machine.cpu_family() == 'aarch64'
-  instruction_sets += {'neon': []}
+  # GCC's first scheduling pass keeps values alive until vectors spill.
+  instruction_sets += {'neon': cc.get_supported_arguments('-fno-schedule-insns')}
 endif
 # A build that is there to check the other sets spends no time on this one.
 if instruction_sets.keys().length() > 1 and (get_option('b_sanitize') != 'none'

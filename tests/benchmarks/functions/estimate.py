@@ -17,7 +17,7 @@ from collections.abc import Iterable, Iterator
 
 # LLVM models the Cortex-A76 only as the Neoverse N1, which is its version for servers.
 CORES = {"Cortex-A72": "cortex-a72", "Cortex-A76": "neoverse-n1"}
-N_STRETCHES, STRETCH_LENGTH = 30, 800
+N_STRETCHES, STRETCH_LENGTH = 150, 800
 
 BRANCH = re.compile(r"(b|bl|blr|br|ret|b\.\w+|cbn?z|tbn?z)( |$)")
 # What llvm-mca cannot place without its address, or has no model of.

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "plain.h"
 
+#include "support.h"
+
 #include <math.h>
 
 #define N_SIDES 8
@@ -227,7 +229,7 @@ check_unchanged (const TestPicture *in, int c, TestPicture *outs[SWF_N_CPUS])
             test_picture_get (outs[cpu], c, x, y), ==, test_picture_get (in, c, x, y));
 }
 
-/* Replaces the pictures in `outs`. A set that this machine lacks has none. */
+/* Replaces the pictures in `outs`. A set that is not tested has none. */
 static void
 run_on_every_cpu (SwfFilter *filter, const TestPicture *in, TestPicture *outs[SWF_N_CPUS])
 {
@@ -235,7 +237,7 @@ run_on_every_cpu (SwfFilter *filter, const TestPicture *in, TestPicture *outs[SW
 
   for (SwfCpu cpu = 0; cpu < SWF_N_CPUS; cpu++) {
     g_clear_pointer (&outs[cpu], test_picture_free);
-    outs[cpu] = swf_cpu_force (cpu) ? test_filter_run (filter, in, NULL) : NULL;
+    outs[cpu] = test_use_cpu (cpu) ? test_filter_run (filter, in, NULL) : NULL;
   }
   swf_cpu_force (before);
 }
