@@ -59,15 +59,15 @@ is_exact_where_the_lanes_are_fullest (void)
   }
 }
 
-/* Planes of bytes in whole vectors have a loop for each radius. It divides by multiplying, which
- * errs most on the brightest windows. */
+/* Planes of bytes have a loop for each radius, which leaves the columns beyond whole vectors to
+ * another. It divides by multiplying, which errs most on the brightest windows. */
 static void
 is_exact_on_planes_of_bytes (void)
 {
   g_autoptr (GRand) rand = test_rand_new ();
 
   for (int i = 0; i < 7 * 4; i++) {
-    g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), 128, 20);
+    g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), 128 - i % 3 * i, 20);
     g_autoptr (SwfFilter) filter = test_filter_new ("smooth", "radius=%d", 1 + i / 4);
 
     test_picture_fill_random (in, rand);

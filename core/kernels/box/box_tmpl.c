@@ -53,6 +53,9 @@ lay_out (const SwfKernelJob *job, SwfArena *arena)
 
   for (int i = 0; i < box.n_rings; i++)
     box.rings[i] = swf_ring_take (arena, n_rows, row_size);
+  if (box.lanes == BOX_NARROW && job->window == SWF_WINDOW_SIDE && job->in->step == 1 &&
+      swf_can_write_bytes (job, V_BYTES))
+    box.byte_ring = swf_ring_take (arena, n_rows, (gsize) 2 * ODD_COLUMNS);
   box.samples = swf_arena_take (arena, row_size);
   box.results[0] = swf_arena_take (arena, row_size);
   box.results[1] = swf_arena_take (arena, row_size);
@@ -152,8 +155,6 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
   const SwfKernelJob *job = box->job;
   int radius = job->radius_y, origin = band.top - radius - 1;
   gboolean writes_directly = width >= V_LANES32 && is_packed (box);
-  gboolean writes_bytes = box->lanes == BOX_NARROW && job->window == SWF_WINDOW_SIDE &&
-      swf_can_write_bytes (job, width) && job->in->step == 1 && width % V_LANES8 == 0;
   RowFunc filter_row = writes_directly ? packed[row_form (box)] : choose_row_func (box);
   Row row = { .width = width, .in_step = job->in->step, .out_step = job->out->step };
 
@@ -168,20 +169,11 @@ filter_strip (const Box *box, int x, int width, SwfBand band)
       SwfRing ring = box->rings[i];
 
       ring.rows += box->first_byte;
-
-      row.rows[i] =
-          (BoxRows){ swf_ring_row (&ring, own - radius - 1), swf_ring_row (&ring, own - 1),
-            swf_ring_row (&ring, own), swf_ring_row (&ring, own + radius) };
+      row.rows[i] = box_find_rows (&ring, own, radius);
     }
     for (int c = 0; c < job->n_channels; c++) {
       row.next_in[c] = swf_channel_address (&job->in[c], x, y + radius + SWF_PREFETCH_ROWS);
       row.next_out[c] = swf_channel_address (&job->out[c], x, MIN (y + 1, band.bottom - 1));
-    }
-    if (writes_bytes) {
-      row.source = swf_channel_row (job->in, y) + x;
-      row.target = swf_channel_row (job->out, y) + x;
-      filter_bytes_by_radius (box, &row);
-      continue;
     }
     if (writes_directly) {
       row.source = swf_channel_address (job->alpha_in, x, y);
@@ -240,8 +232,11 @@ filter_band (const SwfKernelJob *job, SwfBand rows, gpointer scratch)
   SwfChannel in[3], out[3], original[3];
   SwfKernelJob sorted = put_pair_first (job, in, out, original);
   Box box = lay_out (&sorted, &(SwfArena){ scratch, 0 });
+  int in_bytes = box.byte_ring.n_rows ? job->in->width / V_BYTES * V_BYTES : 0;
 
-  for (int x = 0; x < job->in->width; x += box.strip_width)
+  for (int x = 0; x < in_bytes; x += BYTE_STRIP_WIDTH)
+    filter_byte_strip (&box, x, MIN (BYTE_STRIP_WIDTH, in_bytes - x), rows);
+  for (int x = in_bytes; x < job->in->width; x += box.strip_width)
     filter_strip (&box, x, MIN (box.strip_width, job->in->width - x), rows);
 }
 

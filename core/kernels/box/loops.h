@@ -16,6 +16,7 @@ typedef struct {
   int margin; /* columns of a ring before its strip: at least r + 1, and whole vectors */
   int first_byte; /* of column x - r - 1 in a ring's row, for the strip's first x */
   SwfRing rings[3];
+  SwfRing byte_ring; /* for bytes.h; it has no rows if that cannot serve */
   gpointer samples;
   /* One channel's row; or the first two channels' in pairs, and the third's. */
   gpointer results[2];
@@ -32,6 +33,14 @@ typedef struct {
   const guint8 *source;
   guint8 *target;
 } Row;
+
+/* Those around the ring's row `own`. */
+V_INLINE BoxRows
+box_find_rows (const SwfRing *ring, int own, int radius)
+{
+  return (BoxRows){ swf_ring_row (ring, own - radius - 1), swf_ring_row (ring, own - 1),
+    swf_ring_row (ring, own), swf_ring_row (ring, own + radius) };
+}
 
 V_INLINE void
 prefetch (const Row *row, int x, int n_channels)
