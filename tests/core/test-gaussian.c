@@ -107,6 +107,27 @@ is_precise_to_a_level_of_any_depth (void)
   }
 }
 
+/* Where bytes are smoothed, a flat window's mean is exact only once it is rounded. */
+static void
+a_step_of_bytes_is_kept_exactly (void)
+{
+  g_autoptr (GRand) rand = test_rand_new ();
+
+  for (int radius = 1; radius <= 32; radius++) {
+    g_autoptr (TestPicture) in = test_picture_new (test_layout ("GRAY8"), 62 + radius % 4, 4);
+    g_autoptr (TestPicture) out = test_picture_new (in->layout, in->picture.width, 4);
+    g_autoptr (SwfFilter) filter =
+        test_filter_new ("smooth", "kernel=gaussian radius=%d sigma-space=%d", radius,
+            g_rand_int_range (rand, 1, 2 * radius + 1));
+    int left = g_rand_int_range (rand, 0, 256);
+
+    TEST_FOR_EACH_SAMPLE (in, 0, x, y)
+      test_picture_set (in, 0, x, y, x < 30 ? left : 255);
+    g_assert_true (swf_filter_process (filter, &in->picture, NULL, &out->picture, NULL));
+    g_assert_cmpfloat (test_picture_difference (in, out), ==, 0);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -117,5 +138,6 @@ main (int argc, char **argv)
   g_test_add_func ("/gaussian/leaves-no-seam-between-strips", leaves_no_seam_between_strips);
   test_add_for_each_cpu (
       "/gaussian/is-precise-to-a-level-of-any-depth", is_precise_to_a_level_of_any_depth);
+  test_add_for_each_cpu ("/gaussian/a-step-of-bytes-is-kept", a_step_of_bytes_is_kept_exactly);
   return g_test_run ();
 }

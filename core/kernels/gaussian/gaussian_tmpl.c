@@ -2,12 +2,9 @@
  * lower half and the whole. The left and right halves of those give the eight windows.
  *
  * SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "kernels/common/choice.h"
 #include "kernels/common/closest.h"
 #include "kernels/common/minmod.h"
-#include "kernels/common/strips.h"
-#include "kernels/gaussian/taps.h"
-#include "simd/order.h"
+#include "kernels/gaussian/bytes.h"
 
 /* The rows of one strip are kept to this size, which the first-level cache holds. */
 #define WINDOW_BYTES (16 * 1024)
@@ -19,7 +16,6 @@
  * It is just under 4/3 of a page, so that no load in find_steps () seems to follow a store to the
  * same address (4K aliasing). */
 #define PITCH ((gssize) 5440)
-#define BYTE_FRACTION_BITS 7
 /* Deeper samples leave too few bits for a fraction. Plain C has no quick fixed-point product. */
 #ifdef SWF_BUILD_PORTABLE
 #define MAX_FIXED_DEPTH 0
@@ -28,13 +24,12 @@
 #endif
 /* Columns are summed for this many vectors at once, which share the loads of rows and weights. */
 #define GROUP 4
-#define UNROLLED_TAPS 8
 
 G_STATIC_ASSERT (PITCH >= (MAX_STRIP_WIDTH + 2 * SWF_MAX_RADIUS) * 4 + (GROUP + 1) * V_BYTES);
 
 typedef enum { UPPER, LOWER, WHOLE, N_PARTS } Part;
-/* What filter_across () stores: every window's mean, the chosen one, or that as the output. */
-typedef enum { ALL_MEANS, CHOSEN_MEAN, OUTPUT_BYTES } Result;
+/* What filter_across () stores: every window's mean, or the chosen one. */
+typedef enum { ALL_MEANS, CHOSEN_MEAN } Result;
 
 typedef struct {
   const SwfKernelJob *job;
@@ -49,13 +44,24 @@ typedef struct {
   guint8 *results[3][SWF_N_SIDES];
   SwfCandidates candidates;
   SwfAhead ahead;
-  guint8 *target; /* the output row, if it is written directly */
+  guint8 *target; /* where bytes.h writes, if it serves */
 } Gaussian;
 
 V_INLINE int
 sample_size (gboolean fixed)
 {
   return fixed ? sizeof (gint16) : sizeof (float);
+}
+
+/* Equal strips. They are a little narrower, if that takes no more of them, and spares each a group
+ * of columns that would hold only its margins. */
+static int
+find_strip_width (int width, int widest, int reach, int size)
+{
+  int usual = swf_strip_width (width, widest), n_strips = (width + usual - 1) / usual;
+  int trimmed = usual - (int) swf_round_up (2 * reach, V_BYTES / size);
+
+  return trimmed * n_strips >= width && n_strips > 1 ? trimmed : usual;
 }
 
 static void
@@ -75,7 +81,8 @@ lay_out (Gaussian *self, const SwfKernelJob *job, SwfArena *arena)
   int widest = WINDOW_BYTES / (job->n_channels * (2 * reach_y + 1) * size);
   int narrowest = MAX (MIN_STRIP_WIDTH, MIN_WIDTH_PER_MARGIN * 2 * reach_x);
 
-  self->strip_width = swf_strip_width (job->in->width, CLAMP (widest, narrowest, MAX_STRIP_WIDTH));
+  self->strip_width =
+      find_strip_width (job->in->width, CLAMP (widest, narrowest, MAX_STRIP_WIDTH), reach_x, size);
 
   gsize row_size = (gsize) (self->strip_width + 2 * reach_x) * size + GROUP * V_BYTES;
 
@@ -108,6 +115,7 @@ filter_down (
   for (gssize x = 0; x < size; x += GROUP * V_BYTES) {
     Samples above[GROUP] = { 0 }, below[GROUP] = { 0 };
 
+#pragma GCC unroll 2
     for (gssize i = 1; i <= reach; i++) {
       const guint8 *up = swf_opaque (rows[1 - i] + x), *down = swf_opaque (rows[i] + x);
 
@@ -213,7 +221,7 @@ filter_across (const Gaussian *self, int c, int size, gboolean fixed, Result res
   const gssize step = sample_size (fixed), reach = taps->reach;
   const guint8 *pixels = self->candidates.pixels[c];
   const guint8 *columns = self->columns + reach * step, *steps = columns + N_PARTS * PITCH;
-  guint8 *chosen = self->results[c][0], *target = self->target;
+  guint8 *chosen = self->results[c][0];
   const Weight half_share = taps->half_share;
   SwfAhead ahead = self->ahead;
   gboolean monotone = self->job->monotone;
@@ -236,12 +244,7 @@ filter_across (const Gaussian *self, int c, int size, gboolean fixed, Result res
       [SWF_D] = join_halves (lower, sums.lower.left, sums.lower.right, half_share),
     };
 
-    if (result == OUTPUT_BYTES) {
-      VU16 mean = add (origin, choose_excess (means, FALSE)).fixed;
-
-      v_store_u16_as_u8 (target + (gsize) x / step,
-          (VU16) v_mul_q15 ((VI16) mean, v_splat_i16 (1 << (15 - BYTE_FRACTION_BITS))));
-    } else if (result == CHOSEN_MEAN) {
+    if (result == CHOSEN_MEAN) {
       store (chosen + x, add (origin, choose_excess (means, monotone)), fixed);
     } else {
 #pragma GCC unroll 8
@@ -295,10 +298,13 @@ filter_row (Gaussian *self, int c, int width, gboolean fixed)
     return;
   }
   filter_down (self, self->pixels[c], rows, UPPER, size, fixed);
+  if (fixed && self->target) {
+    filter_bytes_across (&self->across, self->columns + reach * step, PITCH,
+        self->candidates.pixels[c], self->target, width, self->ahead);
+    return;
+  }
   find_steps (self, UPPER, size, fixed);
-  if (fixed && self->target)
-    filter_across (self, c, width * step, fixed, OUTPUT_BYTES);
-  else if (fixed && self->candidates.n_windows == 1)
+  if (fixed && self->candidates.n_windows == 1)
     filter_across (self, c, width * step, fixed, CHOSEN_MEAN);
   else
     filter_across (self, c, width * step, fixed, ALL_MEANS);
@@ -376,21 +382,26 @@ filter_strip (Gaussian *self, int x, int width, SwfBand band)
 {
   const SwfKernelJob *job = self->job;
   SwfClosestFunc finish = self->fixed ? swf_closest ()->of_integers : swf_closest ()->of_floats;
-  gboolean writes_directly = self->fixed && job->window == SWF_WINDOW_SIDE &&
-      job->n_channels == 1 && swf_can_write_bytes (job, width);
+  gboolean makes_bytes = self->fixed && job->window == SWF_WINDOW_SIDE && job->n_channels == 1 &&
+      job->in->depth == 8 && !job->original && !job->monotone;
+  gboolean writes_directly = makes_bytes && swf_can_write_bytes (job, width);
 
+  self->target = makes_bytes ? self->results[0][0] : NULL;
   for (int c = 0; c < job->n_channels; c++)
     start_strip (self, c, x, width, band.top);
   for (int y = band.top; y < band.bottom; y++) {
-    self->target = writes_directly ? swf_channel_row (job->out, y) + x : NULL;
+    if (writes_directly)
+      self->target = swf_channel_row (job->out, y) + x;
     for (int c = 0; c < job->n_channels; c++) {
       step_down (
           self, c, x, y + self->down.reach, width, swf_row_window_advance (&self->windows[c]));
       self->ahead = swf_ahead (job, c, x, y, self->across.reach, self->down.reach);
       filter_channel (self, c, width);
     }
-    if (!writes_directly)
+    if (!makes_bytes)
       finish (job, &self->candidates, x, y, width);
+    else if (!writes_directly)
+      swf_write_u8 (job->out, x, y, width, self->target);
   }
 }
 

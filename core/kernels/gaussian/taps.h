@@ -30,6 +30,7 @@ typedef guint32 Weight;
 typedef struct {
   int reach; /* the radius, less the taps that weigh too little to matter */
   Weight weights[SWF_MAX_RADIUS + 1]; /* W, from 1 on */
+  guint16 plain[SWF_MAX_RADIUS + 1]; /* w, as 15-bit fractions that add up to 1 */
   Weight half_share; /* the weight of the pixel and one side, over that of the whole */
 } Taps;
 
@@ -63,15 +64,19 @@ static inline void
 taps_init (Taps *taps, int reach, double sigma, gboolean fixed)
 {
   double half = 0, tail = 0;
+  int rest = 32768;
 
   for (int i = 0; i <= reach; i++)
     half += gaussian (i, sigma);
   taps->reach = reach;
   taps->half_share = make_weight (half / (2 * half - 1), fixed);
   for (int i = reach; i > 0; i--) {
+    taps->plain[i] = (guint16) lrint (gaussian (i, sigma) / half * 32768);
+    rest -= taps->plain[i];
     tail += gaussian (i, sigma) / half;
     taps->weights[i] = make_weight (tail, fixed);
   }
+  taps->plain[0] = MIN (rest, G_MAXINT16);
 }
 
 V_INLINE Samples
