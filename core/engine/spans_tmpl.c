@@ -12,6 +12,25 @@ is_plain_array (const SwfChannel *channel, SwfArray type)
       channel->step * 8 == depth;
 }
 
+/* From and to floats, 16-bit lanes check and pack twice as many samples at a time. */
+V_INLINE void
+read_floats (SwfField field, int i, float *to, int step)
+{
+  VU16 samples = swf_load_samples16 (field, i, step);
+
+  v_store_f32 (to + i, v_to_f32 ((VI32) v_widen_low_u16 (samples)));
+  v_store_f32 (to + i + V_LANES32, v_to_f32 ((VI32) v_widen_high_u16 (samples)));
+}
+
+V_INLINE void
+write_floats (SwfField field, int i, const float *from, int step)
+{
+  swf_store_samples16 (field, i,
+      v_narrow_u32 (v_to_sample (v_load_f32 (from + i), field.max),
+          v_to_sample (v_load_f32 (from + i + V_LANES32), field.max)),
+      step);
+}
+
 V_INLINE gboolean
 read_samples (SwfField field, int n, SwfArray type, guint8 *to, int step)
 {
@@ -24,6 +43,9 @@ read_samples (SwfField field, int n, SwfArray type, guint8 *to, int step)
   else if (type == SWF_ARRAY_U32)
     SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       v_store_u32 (to + 4 * i, swf_load_samples32 (field, i, step));
+  else if (step <= 2)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES16)
+      read_floats (field, i, (float *) to, step);
   else
     SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       v_store_f32 (to + 4 * i, v_to_f32 ((VI32) swf_load_samples32 (field, i, step)));
@@ -72,6 +94,9 @@ write_samples (SwfField field, int n, SwfArray type, const guint8 *from, int ste
   else if (type == SWF_ARRAY_U32)
     SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       swf_store_samples32 (field, i, v_load_u32 (from + 4 * i), step);
+  else if (step <= 2)
+    SWF_FOR_EACH_VECTOR (i, n, V_LANES16)
+      write_floats (field, i, (const float *) from, step);
   else
     SWF_FOR_EACH_VECTOR (i, n, V_LANES32)
       swf_store_samples32 (field, i, v_to_sample (v_load_f32 (from + 4 * i), field.max), step);

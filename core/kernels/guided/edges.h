@@ -49,14 +49,14 @@ V_INLINE VF32
 local_variance (Neighbours neighbours, int x)
 {
   VF32 middle = v_load_f32 (neighbours.rows[1] + x);
-  VF32 sum = v_load_f32 (neighbours.rows[0] + x - 1) - middle, squares = sum * sum;
+  VF32 sum = middle - v_load_f32 (neighbours.rows[0] + x - 1), squares = sum * sum;
 
 #pragma GCC unroll 8
   for (int i = 1; i < 9; i++) {
     if (i == 4)
       continue;
 
-    VF32 difference = v_load_f32 (neighbours.rows[i / 3] + x + i % 3 - 1) - middle;
+    VF32 difference = middle - v_load_f32 (neighbours.rows[i / 3] + x + i % 3 - 1);
 
     sum += difference;
     squares += difference * difference;

@@ -9,6 +9,7 @@
 #pragma once
 
 #include "kernels/guided/samples.h"
+#include "simd/order.h"
 #include "simd/slide.h"
 
 /* The planes of a row of moments. An input that guides itself has the first two alone. Variance and
@@ -99,6 +100,14 @@ integrate_down_to (Integral *integral, const Strip *strip, const Samples *guide,
   }
 }
 
+/* Left to itself, the compiler keeps an offset for every plane and column, and runs out of
+ * registers. */
+V_INLINE gpointer
+step_along (gconstpointer at, gssize columns)
+{
+  return (gpointer) swf_opaque ((const guint8 *) at + columns * (gssize) sizeof (guint32));
+}
+
 /* The value whose low 32 bits are `low`, and that is within 2^31 of `estimate`. */
 V_INLINE VF32
 unwrap (VF32 low, VF32 estimate)
@@ -115,8 +124,11 @@ store_moments (float *moments, int pitch, const VU32 sums[MAX_SUMS], int area, g
 {
   int n_moments = count_moments (separate);
   float share = 1.0f / area;
-  VU32 pivot = (VU32) v_round_i32 (v_to_f32 ((VI32) sums[GUIDE_MEAN]) * share);
-  VF32 excess = v_to_f32 ((VI32) (sums[GUIDE_MEAN] - pivot * area));
+  VF32 guide_sum = v_to_f32 ((VI32) sums[GUIDE_MEAN]);
+  VU32 pivot = (VU32) v_round_i32 (guide_sum * share);
+  /* Unless the integral is deep, float holds both terms exactly. */
+  VF32 excess = deep ? v_to_f32 ((VI32) (sums[GUIDE_MEAN] - pivot * area))
+                     : guide_sum - v_to_f32 ((VI32) pivot) * (float) area;
 
 #pragma GCC unroll 2
   for (int k = 0; k < n_moments; k += 2) {
@@ -140,7 +152,7 @@ typedef struct {
 } Windows;
 
 V_INLINE VU32
-sum_to_column (Windows windows, int at)
+sum_to_column (Windows windows, gssize at)
 {
   return v_load_u32 (windows.bottom + at) - v_load_u32 (windows.above + at);
 }
@@ -166,16 +178,27 @@ sweep_start (Sweep *sweep, const Strip *strip, Windows windows, int n_sums)
 V_INLINE void
 sweep_to (Sweep *sweep, const Strip *strip, Windows windows, int x, int n_sums, gboolean near)
 {
-  int radius = strip->radius_x;
+  gssize radius = strip->radius_x, pitch = strip->pitch;
 
+  windows.above = step_along (windows.above, x);
+  windows.bottom = step_along (windows.bottom, x);
 #pragma GCC unroll 6
   for (int k = 0; k < n_sums; k++) {
-    int at = k * strip->pitch + x;
-    VU32 here = sweep->here[k], after = sum_to_column (windows, at + V_LANES32);
-    VU32 left = near ? v_slide_u32 (sweep->before[k], here, V_LANES32 - radius - 1)
-                     : sum_to_column (windows, at - radius - 1);
-    VU32 right = near ? v_slide_u32 (here, after, radius) : sum_to_column (windows, at + radius);
+    if (k > 0) {
+      windows.above = step_along (windows.above, pitch);
+      windows.bottom = step_along (windows.bottom, pitch);
+    }
 
+    VU32 here = near ? sweep->here[k] : sum_to_column (windows, 0);
+    VU32 after = near ? sum_to_column (windows, V_LANES32) : here;
+    VU32 left = near ? v_slide_u32 (sweep->before[k], here, V_LANES32 - (int) radius - 1)
+                     : sum_to_column (windows, -radius - 1);
+    VU32 right = near ? v_slide_u32 (here, after, (int) radius) : sum_to_column (windows, radius);
+
+    /* Or the compiler would put subtractions off, and spill their operands. */
+    V_PIN (left);
+    V_PIN (here);
+    V_PIN (right);
     sweep->narrow[k] = here - left;
     sweep->broad[k] = right - left;
     sweep->before[k] = here;
@@ -194,11 +217,11 @@ measure_row (Strip strip, Windows windows, gboolean narrow, gboolean broad, gboo
   for (int x = strip.first; x < strip.end; x += V_LANES32) {
     sweep_to (&sweep, &strip, windows, x, count_sums (separate, deep), near);
     if (narrow)
-      store_moments (windows.narrow + x, strip.pitch, sweep.narrow, (radius + 1) * windows.height,
-          separate, deep);
+      store_moments (step_along (windows.narrow, x), strip.pitch, sweep.narrow,
+          (radius + 1) * windows.height, separate, deep);
     if (broad)
-      store_moments (windows.broad + x, strip.pitch, sweep.broad, (2 * radius + 1) * windows.height,
-          separate, deep);
+      store_moments (step_along (windows.broad, x), strip.pitch, sweep.broad,
+          (2 * radius + 1) * windows.height, separate, deep);
   }
 }
 
