@@ -15,6 +15,15 @@ ours (const std::string &options, const char *format, const char *cpu = nullptr)
 }
 
 static Contender
+at_size (int width, int height)
+{
+  Contender element = bench_element ("swfdetexture", bench_clip ("I420", width, height));
+
+  element.name = "our " + std::to_string (height) + "p";
+  return element;
+}
+
+static Contender
 rolling_guidance ()
 {
   return bench_opencv ("cv::ximgproc::rollingGuidanceFilter", bench_clip ("GRAY8", 1280, 720),
@@ -44,6 +53,8 @@ main (int argc, char **argv)
     BENCH_COMPARE (std::string ("720p defaults, two threads, ") + format,
         ours (" n-threads=2", format), frame_period (), 1);
   BENCH_COMPARE ("720p I420, two threads", ours (" n-threads=2", "I420"), ours ("", "I420"));
+  BENCH_COMPARE (
+      "I420, 7680×4320, for each pixel", at_size (7680, 4320), at_size (1920, 1080), 1.2, 16);
   if (bench_wants ("memory, 1080p I420"))
     bench_memory ("memory, 1080p I420, defaults", "swfdetexture", bench_clip ("I420"), 96);
   if (bench_wants ("memory, 1080p ARGB64"))

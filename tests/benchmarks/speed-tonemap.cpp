@@ -8,9 +8,9 @@
 
 /* The clip's samples, taken as HDR. They then span the whole range, up to the brightest light. */
 static Clip
-clip (const char *format, const char *colorimetry)
+clip (const char *format, const char *colorimetry, int width = 1920, int height = 1080)
 {
-  Clip tagged = bench_clip (format);
+  Clip tagged = bench_clip (format, width, height);
 
   gst_video_colorimetry_from_string (&tagged.info.colorimetry, colorimetry);
   return tagged;
@@ -87,6 +87,8 @@ main (int argc, char **argv)
   BENCH_COMPARE ("SDR I420", ours (bench_clip ("I420")), ours ());
   BENCH_COMPARE ("SDR YUY2", ours (bench_clip ("YUY2")), ours ());
   BENCH_COMPARE ("two threads", ours (pq (), " n-threads=2"), ours (), 1 / 1.6);
+  BENCH_COMPARE ("7680×4320, for each pixel",
+      ours (clip ("I420_10LE", GST_VIDEO_COLORIMETRY_BT2100_PQ, 7680, 4320)), ours (), 1.2, 16);
   if (bench_wants ("memory")) {
     /* Eight bits, so that the output frame, which is not counted, has the size of the input. */
     bench_memory ("memory, HLG I420, two threads", "swftonemap n-threads=2",
