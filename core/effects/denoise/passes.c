@@ -13,6 +13,7 @@ typedef struct {
   const SwfDenoiser *self;
   int s;
   const SwfFinish *finish;
+  gboolean is_uneven; /* some rows cost far more than others */
 } Pass;
 
 #define FOR_EACH_GRANULE(rows, band, size) \
@@ -40,7 +41,9 @@ run (Pass pass, SwfBandFunc func)
   int height = self->task->in->height;
   int granule = SWF_TILE_SIZE << (pass.s + self->pyramids[self->n_channels - 1].y_subsampling);
   SwfBands bands = { func, &pass, height, MAX (granule, SWF_GRANULE),
-    pass.s >= SMALL_SCALE ? height : swf_one_band_each (height),
+    pass.is_uneven              ? SWF_GRANULE
+        : pass.s >= SMALL_SCALE ? height
+                                : swf_one_band_each (height),
     scratch_size (self, self->n_channels) };
 
   return swf_team_run (self->task->team, &bands, self->error);
@@ -206,7 +209,7 @@ predict_band (gpointer data, SwfBand band, gpointer scratch)
 static gboolean
 predict (SwfDenoiser *self)
 {
-  return run ((Pass){ self }, predict_band);
+  return run ((Pass){ self, .is_uneven = self->moves }, predict_band);
 }
 
 /* ---- measure */

@@ -231,7 +231,8 @@ swf_search_bands (SwfSearch *search, SwfTeam *team, SwfBandFunc func, GError **e
 {
   const SwfMatchLevel *level = &search->levels[search->level];
   SwfBands bands = { func, search, level->height, .granularity = SWF_MATCH_SIZE,
-    .overhead = swf_one_band_each (level->height),
+    /* Plain blocks are matched far sooner than others. */
+    .overhead = func == match_finest_band ? SWF_MATCH_SIZE : swf_one_band_each (level->height),
     .scratch_size = level->stride * sizeof (guint16) };
 
   G_STATIC_ASSERT (SWF_MATCH_SIZE % (1 << (SWF_SEARCH_LEVELS - 1)) == 0);
