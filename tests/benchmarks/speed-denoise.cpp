@@ -10,16 +10,16 @@
 /* Clean video would be passed through, so the top byte of each sample gets noise of deviation 5. A
  * dark clip is I420, at a fifth of the signal and half the noise. */
 static const Clip &
-noisy_clip (const char *format, bool dark = false)
+noisy_clip (const char *format, bool dark = false, int zoom = 1)
 {
   static std::map<std::string, Clip> clips;
 
-  std::string key = std::string (format) + (dark ? " dark" : "");
+  std::string key = std::string (format) + (dark ? " dark " : " ") + std::to_string (zoom);
 
   if (clips.count (key))
     return clips[key];
 
-  Clip &clip = clips[key] = bench_clip (format);
+  Clip &clip = clips[key] = bench_clip (format, 1920 * zoom, 1080 * zoom);
   int step = GST_VIDEO_INFO_COMP_DEPTH (&clip.info, 0) > 8 ? 2 : 1;
   std::minstd_rand random;
 
@@ -67,6 +67,8 @@ main (int argc, char **argv)
   BENCH_COMPARE ("I420, AVX-512", ours ("I420", "", "avx512"), hqdn3d ());
   BENCH_COMPARE ("I420, SSE4.1", ours ("I420", "", "sse4.1"), hqdn3d (), 3);
   BENCH_COMPARE ("I420, portable", ours ("I420", "", "portable"), hqdn3d ());
+  BENCH_COMPARE ("I420, 7680×4320, for each pixel",
+      bench_element ("swfdenoise", noisy_clip ("I420", false, 4)), ours ("I420"), 1.2, 16);
   BENCH_COMPARE ("YUY2", ours ("YUY2"), ours ("I420"), 1.15);
   BENCH_COMPARE ("BGRx", ours ("BGRx"), ours ("I420"), 1.6);
   for (const char *format : { "NV12", "P010_10LE" })
