@@ -68,17 +68,25 @@ look_up (const SwfPlane *to, const SwfPlane *from, const guint16 *table, int shi
   }
 }
 
-/* Of the 3x3 samples around x. */
-static inline int
-range_at (const gint16 *above, const gint16 *row, const gint16 *below, int x)
+/* Gives each sample of row y the range of the 3x3 around it. */
+static void
+find_ranges (gint16 *restrict to, const SwfPlane *plane, int y)
 {
-  gint16 least = row[x], most = row[x];
+  const gint16 *rows[3] = { swf_plane_row (plane, y - 1), swf_plane_row (plane, y),
+    swf_plane_row (plane, y + 1) };
 
-  for (int i = x - 1; i <= x + 1; i++) {
-    least = MIN (least, MIN (row[i], MIN (above[i], below[i])));
-    most = MAX (most, MAX (row[i], MAX (above[i], below[i])));
+  for (gssize x = 0, width = plane->width; x < width; x++) {
+    gint16 least = G_MAXINT16, most = 0;
+
+#pragma GCC unroll 9
+    for (int i = 0; i < 9; i++) {
+      gint16 sample = rows[i / 3][x + i % 3 - 1];
+
+      least = MIN (least, sample);
+      most = MAX (most, sample);
+    }
+    to[x] = (gint16) (most - least);
   }
-  return most - least;
 }
 
 /* Where the base varies as much as the picture, as at an edge, it follows each pixel. Where it is
@@ -87,21 +95,19 @@ static void
 fit_lines (const SwfBaseLayer *layer, const SwfPlane *luma, const SwfPlane *base)
 {
   for (int y = 0, width = luma->width; y < luma->height; y++) {
-    const gint16 *lumas[3], *bases[3];
-    gint16 *restrict slopes = swf_plane_row (&layer->slope, y);
-    gint16 *restrict intercepts = swf_plane_row (&layer->intercept, y);
+    const gint16 *lumas = swf_plane_row (luma, y), *bases = swf_plane_row (base, y);
+    gint16 *slopes = swf_plane_row (&layer->slope, y);
+    gint16 *intercepts = swf_plane_row (&layer->intercept, y);
 
-    for (int i = 0; i < 3; i++) {
-      lumas[i] = swf_plane_row (luma, y - 1 + i);
-      bases[i] = swf_plane_row (base, y - 1 + i);
-    }
+    /* The two rows hold the ranges at first. */
+    find_ranges (slopes, luma, y);
+    find_ranges (intercepts, base, y);
     for (int x = 0; x < width; x++) {
-      int range = range_at (lumas[0], lumas[1], lumas[2], x);
-      int followed = MIN (range_at (bases[0], bases[1], bases[2], x), range);
+      gint16 range = slopes[x], followed = MIN (intercepts[x], range);
       float slope = (float) followed / ((float) range + 0.5f * SWF_PLANE_LEVEL);
 
       slopes[x] = (gint16) (slope * SWF_GAIN_ONE);
-      intercepts[x] = (gint16) (bases[1][x] - slope * lumas[1][x]);
+      intercepts[x] = (gint16) (bases[x] - slope * lumas[x]);
     }
     swf_mirror_ends (slopes, width);
     swf_mirror_ends (intercepts, width);

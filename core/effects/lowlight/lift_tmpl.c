@@ -63,12 +63,12 @@ find_base_row (gint16 *to, const gint16 *luma, int width, int y, int scale, Magn
   const gint16 *intercept[2] = { magnify_row (intercepts, r, scale),
     magnify_row (intercepts, r + 1, scale) };
 
-  for (int x = 0; x < width; x += V_LANES16)
-    v_store_i16 (to + x,
-        clip_sample (
-            v_adds_i16 (v_mul_q15 (v_load_i16 (luma + x),
-                            mix (v_load_i16 (slope[0] + x), v_load_i16 (slope[1] + x), weight)),
-                mix (v_load_i16 (intercept[0] + x), v_load_i16 (intercept[1] + x), weight))));
+  FOR_EACH_VECTOR (x, width)
+  v_store_i16 (to + x,
+      clip_sample (
+          v_adds_i16 (v_mul_q15 (v_load_i16 (luma + x),
+                          mix (v_load_i16 (slope[0] + x), v_load_i16 (slope[1] + x), weight)),
+              mix (v_load_i16 (intercept[0] + x), v_load_i16 (intercept[1] + x), weight))));
 }
 
 /* `gains` holds the base, and is given each pixel's gain. */
@@ -86,7 +86,8 @@ lift_luma (gint16 *luma, gint16 *gains, int width, const SwfLift *lift)
     base += own_share * (signal - base);
     VF32 gain = h + (1 - h) * k / (1 + (k - 1) * base);
 
-    gain *= shoulder (signal * gain, gain);
+    if (v_any32 (v_less_f32 (v_splat_f32 (SWF_TONE_KNEE), signal * gain)))
+      gain *= shoulder (signal * gain, gain);
     v_store_u32_as_u16 (luma + x, v_to_sample (video_black + span * signal * gain, SWF_PLANE_MAX));
     v_store_u32_as_u16 (gains + x, v_to_sample (gain * gain_unit, G_MAXINT16));
   }
