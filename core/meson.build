@@ -108,6 +108,9 @@ vector_sources = files(
   'kernels/gaussian/gaussian_tmpl.c',
   'kernels/guided/guided_tmpl.c',
   'kernels/median/median_tmpl.c',
+)
+# One rounding can tip the choice of a vector, so in these no set fuses a product and a sum.
+exact_vector_sources = files(
   'kernels/motion/match_tmpl.c',
   'kernels/motion/refine_tmpl.c',
 )
@@ -150,11 +153,13 @@ core_objects = [
   static_library('swf-scalar', core_sources, pic: true, kwargs: core_options).extract_all_objects(recursive: false),
 ]
 foreach name, flags : instruction_sets
-  core_objects += static_library('swf-' + name, vector_sources,
-    c_args: flags + ['-DSWF_BUILD_' + name.to_upper(), '-ffp-contract=fast', '-fno-math-errno'],
-    pic: true,
-    kwargs: core_options,
-  ).extract_all_objects(recursive: false)
+  foreach contraction, sources : {'fast': vector_sources, 'off': exact_vector_sources}
+    core_objects += static_library('swf-' + name + (contraction == 'off' ? '-exact' : ''), sources,
+      c_args: flags + ['-DSWF_BUILD_' + name.to_upper(), '-ffp-contract=' + contraction, '-fno-math-errno'],
+      pic: true,
+      kwargs: core_options,
+    ).extract_all_objects(recursive: false)
+  endforeach
 endforeach
 
 # filter.c holds the public functions. The plugin has its own copy of the core, with them hidden, so

@@ -125,8 +125,10 @@ any_size_gives_the_same_on_any_threads_and_processor (void)
     g_assert_cmpint (fast.columns, ==, (width + fast.block_size - 1) / fast.block_size);
     g_assert_cmpint (fast.rows, ==, (height + fast.block_size - 1) / fast.block_size);
     for (int block = 0; block < fast.columns * fast.rows; block++) {
-      g_assert_cmpint (ABS (fast.vectors[block].x - plain.vectors[block].x), <=, 1);
-      g_assert_cmpint (ABS (fast.vectors[block].y - plain.vectors[block].y), <=, 1);
+      g_assert_cmpint (fast.vectors[block].x, ==, plain.vectors[block].x);
+      g_assert_cmpint (fast.vectors[block].y, ==, plain.vectors[block].y);
+      g_assert_cmpint (fast.is_alone[block], ==, plain.is_alone[block]);
+      g_assert_cmpint (fast.leeways[block], ==, plain.leeways[block]);
     }
     swf_motion_clear (&plain);
   }
