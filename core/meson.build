@@ -137,7 +137,11 @@ endif
 # A build that is there to check the other sets spends no time on this one.
 if instruction_sets.keys().length() > 1 and (get_option('b_sanitize') != 'none'
     or meson.get_external_property('small_portable', false))
-  instruction_sets += {'portable': ['-DSWF_BUILD_SMALL', '-O1', '-fno-sanitize=address,undefined']}
+  # With ivopts, GCC 12 for Arm miscompiles colorize's stencil once its helpers are not inlined.
+  instruction_sets += {
+    'portable': ['-DSWF_BUILD_SMALL', '-O1', '-fno-sanitize=address,undefined']
+      + cc.get_supported_arguments('-fno-ivopts'),
+  }
 endif
 
 core_options = {
