@@ -3,14 +3,11 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
-#include "simd/vector.h"
+#include "simd/order.h"
 
 #if defined(SWF_BUILD_AVX512) || defined(SWF_BUILD_AVX2) || defined(SWF_BUILD_SSE41)
 #define V_HAS_MM
 #endif
-
-/* Hides from the compiler what an integer or a pointer holds. */
-#define V_FORGET(value) __asm__("" : "+r"(value))
 
 /* How many rows of 16 bytes a vector holds. */
 enum { V_BLOCK_ROWS = V_BYTES / 16 };

@@ -13,12 +13,15 @@
 #define V_KEEP_ORDER(v) (void) (v)
 #endif
 
+/* Hides from the compiler what a variable in a general register holds. */
+#define V_FORGET(value) __asm__("" : "+r"(value))
+
 /* Hides how an address was made, so that loads take it from one register. On Intel's processors an
  * indexed operand costs a second micro-operation. */
 V_INLINE const guint8 *
 swf_opaque (const guint8 *address)
 {
-  __asm__("" : "+r"(address));
+  V_FORGET (address);
   return address;
 }
 
