@@ -12,12 +12,8 @@ enum { BYTE_SHIFT = SWF_PLANE_DEPTH - 8, PREFETCH_ROWS = 2 };
 
 /* Calls `function` with the channel's step as a constant last argument. */
 #define WITH_BYTES(channel, function, ...) \
-  ((channel)->depth != 8 || (channel)->width < LINE_SAMPLES ? FALSE \
-          : (channel)->step == 1                            ? function (__VA_ARGS__, 1) \
-          : (channel)->step == 2                            ? function (__VA_ARGS__, 2) \
-          : (channel)->step == 3                            ? function (__VA_ARGS__, 3) \
-          : (channel)->step == 4                            ? function (__VA_ARGS__, 4) \
-                                                            : FALSE)
+  ((channel)->depth == 8 && (channel)->width >= LINE_SAMPLES && (channel)->step <= 4 && \
+      SWF_WITH_CONSTANT_STEP ((channel)->step, function, __VA_ARGS__))
 
 /* ---- One channel. */
 
@@ -49,7 +45,7 @@ read_bytes (gint16 *row, const SwfChannel *channel, int y, int step)
     for (int i = 0; i < LINE_SAMPLES * step; i += SWF_ALIGN)
       __builtin_prefetch (next + line * step + i, 0, 2);
     FOR_EACH_VECTOR_IN (x, line)
-    v_store_u16 (row + x, load_bytes (field, (int) x, step));
+      v_store_u16 (row + x, load_bytes (field, (int) x, step));
   }
   return TRUE;
 }

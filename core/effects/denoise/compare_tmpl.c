@@ -20,8 +20,7 @@ relight (gint16 *to, const gint16 *from, int width, SwfLight light)
   VI16 gain = v_splat_i16 ((gint16) lrintf (CLAMP (light.gain, -1, 1) * SWF_GAIN_ONE));
   VI16 offset = v_splat_i16 ((gint16) lrintf (CLAMP (light.offset, -SWF_PLANE_MAX, SWF_PLANE_MAX)));
 
-  FOR_EACH_VECTOR (x, width)
-  {
+  FOR_EACH_VECTOR (x, width) {
     VI16 v = v_load_i16 (from + x);
 
     v_store_i16 (to + x, clip_sample (v_adds_i16 (v_adds_i16 (v, v_mul_q15 (v, gain)), offset)));

@@ -51,8 +51,8 @@ walk_on (Composer *composer, gboolean filters)
   swf_window_funcs ()->find_noise (&composer->walks[1], t, filters, second, stride);
   for (int r = 0; r < SWF_TILE_SIZE; r++, first += stride, second += stride)
     FOR_EACH_VECTOR (x, composer->walks->scale->input.width)
-  v_store_i16 (
-      first + x, mix (v_load_i16 (first + x), v_load_i16 (second + x), v_splat_i16 (1 << 14)));
+      v_store_i16 (
+          first + x, mix (v_load_i16 (first + x), v_load_i16 (second + x), v_splat_i16 (1 << 14)));
 }
 
 V_INLINE gint16 *
@@ -98,9 +98,9 @@ widen_surplus (gint16 *to, gconstpointer data, int r)
   upper[plane->width] = upper[plane->width - 1];
   lower[plane->width] = lower[plane->width - 1];
   FOR_EACH_VECTOR (x, n)
-  v_store_i16 (cells + x, v_subs_i16 (load_small_means (upper, lower, x), v_load_i16 (found + x)));
-  cells[-1] = cells[0];
-  cells[n] = cells[n - 1];
+    v_store_i16 (
+        cells + x, v_subs_i16 (load_small_means (upper, lower, x), v_load_i16 (found + x)));
+  swf_mirror_ends (cells, n);
   widen_row (to, cells, n);
 }
 
@@ -122,10 +122,12 @@ compose (gpointer memory, gint16 *to, gssize stride, SwfBand rows)
 
     if (composer->is_finest)
       FOR_EACH_VECTOR (x, width)
-    v_store_i16 (to + x,
-        clip_sample (v_subs_i16 (v_adds_i16 (load_enlarged (surplus, x), v_load_i16 (estimate + x)),
-            v_load_i16 (noise + x))));
-    else FOR_EACH_VECTOR (x, width)
+        v_store_i16 (to + x,
+            clip_sample (
+                v_subs_i16 (v_adds_i16 (load_enlarged (surplus, x), v_load_i16 (estimate + x)),
+                    v_load_i16 (noise + x))));
+    else
+      FOR_EACH_VECTOR (x, width)
         v_store_i16 (to + x, v_subs_i16 (v_load_i16 (noise + x), load_enlarged (surplus, x)));
   }
 }

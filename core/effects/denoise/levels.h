@@ -43,8 +43,7 @@ make_thresholds (Thresholds *to, const SwfImage *out, int c, int y, gboolean dit
   guint16 reach = (guint16) (plan.reach * G_MAXUINT16);
 
   G_STATIC_ASSERT ((int) SWF_DITHER_SIZE == (int) LINE_SAMPLES);
-  FOR_EACH_VECTOR_IN (x, 0)
-  {
+  FOR_EACH_VECTOR_IN (x, 0) {
     VU16 share = v_mul_high_u16 (v_load_u16 (noise + x), v_splat_u16 (reach)) +
         (guint16) (0x8000 - reach / 2);
 

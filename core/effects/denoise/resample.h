@@ -15,7 +15,9 @@ enum { LINE_SAMPLES = SWF_ALIGN / sizeof (gint16) };
 #define FOR_EACH_VECTOR_IN(x, line) \
   _Pragma ("GCC unroll 4") for (gssize i_ = 0, x = line; i_ < LINE_SAMPLES / V_LANES16; \
                                 i_++, x += V_LANES16)
-#define FOR_EACH_VECTOR(x, n) FOR_EACH_LINE (line_, n) FOR_EACH_VECTOR_IN (x, line_)
+#define FOR_EACH_VECTOR(x, n) \
+  FOR_EACH_LINE (line_, n) \
+    FOR_EACH_VECTOR_IN (x, line_)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 V_INLINE VI16
@@ -75,7 +77,7 @@ halve_row (const SwfPlane *coarse, const SwfPlane *fine, int r)
   gint16 *to = swf_plane_row (coarse, r);
 
   FOR_EACH_VECTOR (x, coarse->width)
-  v_store_i16 (to + x, load_cell_means (upper, lower, x));
+    v_store_i16 (to + x, load_cell_means (upper, lower, x));
   swf_mirror_ends (to, coarse->width);
 }
 
@@ -85,8 +87,7 @@ halve_row (const SwfPlane *coarse, const SwfPlane *fine, int r)
 V_INLINE void
 widen_row (gint16 *to, const gint16 *cells, int n)
 {
-  FOR_EACH_VECTOR (x, n)
-  {
+  FOR_EACH_VECTOR (x, n) {
     VI16 own = v_load_i16 (cells + x);
 
     v_store_zipped_i16 (to + 2 * x, toward_next_cell (own, v_load_i16 (cells + x - 1)),
@@ -99,7 +100,7 @@ V_INLINE void
 repeat_row (gint16 *to, const gint16 *cells, int n)
 {
   FOR_EACH_VECTOR (x, n)
-  v_store_zipped_i16 (to + 2 * x, v_load_i16 (cells + x), v_load_i16 (cells + x));
+    v_store_zipped_i16 (to + 2 * x, v_load_i16 (cells + x), v_load_i16 (cells + x));
 }
 
 /* Enlarges a plane row by row. It keeps the two nearest rows of cells, already widened. */

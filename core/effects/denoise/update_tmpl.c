@@ -40,8 +40,7 @@ widen_update (gint16 *to, gconstpointer data, int r)
                *prediction = swf_plane_row (&coarser->prediction, r),
                *handed = swf_plane_row (&coarser->correction, r);
 
-  FOR_EACH_VECTOR (x, n)
-  {
+  FOR_EACH_VECTOR (x, n) {
     VI16 gain = load_enlarged (gains, x);
     VI16 residual = v_subs_i16 (v_load_i16 (input + x), v_load_i16 (prediction + x));
     VI16 coarse = mix (v_load_i16 (handed + x), residual, load_enlarged (coarse_gains, x));
@@ -59,12 +58,10 @@ update_row (gint16 *to, const gint16 *input, const gint16 *prediction, const gin
 {
   const gint16 *next_input = input + 2 * plane->stride, *next = prediction + 2 * plane->stride;
 
-  FOR_EACH_LINE (line, plane->width)
-  {
+  FOR_EACH_LINE (line, plane->width) {
     __builtin_prefetch (next_input + line, 0, 2);
     __builtin_prefetch (next + line, 0, 2);
-    FOR_EACH_VECTOR_IN (x, line)
-    {
+    FOR_EACH_VECTOR_IN (x, line) {
       VI16 predicted = v_load_i16 (prediction + x);
 
       V_PIN (predicted);

@@ -64,11 +64,11 @@ find_base_row (gint16 *to, const gint16 *luma, int width, int y, int scale, Magn
     magnify_row (intercepts, r + 1, scale) };
 
   FOR_EACH_VECTOR (x, width)
-  v_store_i16 (to + x,
-      clip_sample (
-          v_adds_i16 (v_mul_q15 (v_load_i16 (luma + x),
-                          mix (v_load_i16 (slope[0] + x), v_load_i16 (slope[1] + x), weight)),
-              mix (v_load_i16 (intercept[0] + x), v_load_i16 (intercept[1] + x), weight))));
+    v_store_i16 (to + x,
+        clip_sample (
+            v_adds_i16 (v_mul_q15 (v_load_i16 (luma + x),
+                            mix (v_load_i16 (slope[0] + x), v_load_i16 (slope[1] + x), weight)),
+                mix (v_load_i16 (intercept[0] + x), v_load_i16 (intercept[1] + x), weight))));
 }
 
 /* `gains` holds the base, and is given each pixel's gain. */
