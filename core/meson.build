@@ -25,6 +25,7 @@ core_sources = files(
   'effects/denoise/pyramid.c',
   'effects/denoise/range.c',
   'effects/denoise/scene.c',
+  'effects/denoise/smooth.c',
   'effects/denoise/stripes.c',
   'effects/denoise/survey.c',
   'effects/denoise/warp.c',

@@ -200,6 +200,12 @@ swf_team_set_threads (SwfTeam *team, int n_threads)
   team->n_threads = n_threads ? MIN (n_threads, count_processors ()) : count_processors ();
 }
 
+int
+swf_team_threads (const SwfTeam *team)
+{
+  return team->n_threads;
+}
+
 void
 swf_team_expect_runs (SwfTeam *team, gboolean expect)
 {

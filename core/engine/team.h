@@ -28,6 +28,7 @@ SwfTeam *swf_team_new (void);
 void swf_team_free (SwfTeam *team);
 /* 0 means one thread for each processor, which is also the most that will run. */
 void swf_team_set_threads (SwfTeam *team, int n_threads);
+int swf_team_threads (const SwfTeam *team);
 /* While runs are expected to follow each other closely, threads do not sleep between them. */
 void swf_team_expect_runs (SwfTeam *team, gboolean expect);
 /* Returns when every band is done. Fails only for lack of scratch memory, with nothing done. */

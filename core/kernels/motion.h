@@ -3,6 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
+#include "engine/prefetch.h"
 #include "engine/team.h"
 
 /* Vectors are in 32nds of a pixel. */
@@ -66,6 +67,9 @@ gboolean swf_motion_prepare (SwfMotion *motion, int width, int height, GError **
  * Each 16 rows are read in order, by one thread. Other rows may be read meanwhile. */
 void swf_motion_read_samples (const SwfMotion *motion, SwfMotionPicture picture,
     const gint16 *first, gssize stride, int depth, SwfBand rows);
+/* Asks for the memory that reading these rows will write. */
+void swf_motion_prefetch (
+    const SwfMotion *motion, SwfMotionPicture picture, SwfBand rows, SwfPrefetcher *prefetcher);
 gboolean swf_motion_match (SwfMotion *motion, SwfTeam *team, float noise, GError **error);
 
 /* The overhead of a pass over `height` rows that gives each thread one band. Pass after pass then

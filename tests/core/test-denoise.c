@@ -351,7 +351,7 @@ a_repeated_frame_gives_the_same_result (void)
 
     g_autoptr (TestPicture) stamped = test_filter_run (filter, noisy, NULL);
 
-    g_assert_cmpfloat (test_error_in (stamped, noisy, 0, 8, 4, 40, 8).rms, <, 3);
+    g_assert_cmpfloat (test_error_in (stamped, noisy, 0, 8, 4, 40, 8).rms, <, 0.35 * SIGMA);
     g_assert_cmpfloat (test_error_in (stamped, once, 0, 0, 32, WIDTH, HEIGHT - 32).rms, <, 1);
   }
 }
@@ -390,8 +390,10 @@ any_picture_gives_the_same_on_any_threads_and_processor (void)
   SwfCpu cpu = swf_cpu ();
 
   for (int run = 0; run < 24; run++) {
+    /* From 128 rows on, the last pass is cut into parts. */
     int width = g_rand_int_range (rand, 1, run % 2 ? 12 : 150),
-        height = g_rand_int_range (rand, 1, run % 3 ? 110 : 12);
+        height = run % 3 == 1 ? g_rand_int_range (rand, 128, 170)
+                              : g_rand_int_range (rand, 1, run % 3 ? 110 : 12);
     g_autoptr (TestPicture) scene = test_picture_new (test_random_layout (rand), width, height);
     gboolean extreme = run % 4 == 3;
     SwfFilter *filters[3];

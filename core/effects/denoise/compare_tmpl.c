@@ -85,24 +85,35 @@ find_saturation (
   }
 }
 
+/* The sums of the upper and of the lower cells in a vector's width of a row of tiles. */
+typedef struct {
+  VI32 of[2];
+} CellSums;
+
+V_INLINE CellSums
+sum_cells (const VI16 *rows)
+{
+  return (CellSums){ { v_add_pairs_i16 (v_adds_i16 (rows[0], rows[1])),
+      v_add_pairs_i16 (v_adds_i16 (rows[2], rows[3])) } };
+}
+
 /* The sum of the squares in a column of two cells, less `mean_share` of that of the cells' means.
  */
 V_INLINE VF32
 energy_of (const VI16 *rows, float mean_share)
 {
-  VF32 upper = v_to_f32 (v_add_pairs_i16 (v_adds_i16 (rows[0], rows[1])));
-  VF32 lower = v_to_f32 (v_add_pairs_i16 (v_adds_i16 (rows[2], rows[3])));
+  VF32 upper = v_to_f32 (sum_cells (rows).of[0]), lower = v_to_f32 (sum_cells (rows).of[1]);
 
   /* Eight squares of 14 bits just fit. */
   return v_to_f32 ((VI32) v_add_squares (rows, SWF_TILE_SIZE)) -
       mean_share / 4 * (upper * upper + lower * lower);
 }
 
-/* Sums a row of tiles: a - b into `differences`, and the detail of b into `details` unless that is
- * NULL. */
+/* Sums a row of tiles: a - b into `differences`. Unless they are NULL, the detail of b goes into
+ * `details`, and the means of its cells into the two rows of `means`. */
 V_INLINE void
-sum_tiles (float *differences, float *details, const SwfPlane *a, const SwfPlane *b, int t,
-    float mean_share)
+sum_tiles (float *differences, float *details, gint16 *const *means, const SwfPlane *a,
+    const SwfPlane *b, int t, float mean_share)
 {
   const gint16 *first[SWF_TILE_SIZE], *second[SWF_TILE_SIZE];
   gssize ahead = SWF_TILE_SIZE * a->stride;
@@ -115,12 +126,13 @@ sum_tiles (float *differences, float *details, const SwfPlane *a, const SwfPlane
     first[i] = swf_plane_row (a, y);
     second[i] = swf_plane_row (b, y);
   }
-  for (int x = 0; x < n; x += V_LANES32) {
+  for (gssize x = 0; x < n; x += V_LANES32) {
     VF32 of_difference[2], of_detail[2];
+    CellSums cells[2];
 
 #pragma GCC unroll 2
     for (int half = 0; half < 2; half++) {
-      int at = SWF_TILE_SIZE * x + half * V_LANES16;
+      gssize at = SWF_TILE_SIZE * x + half * V_LANES16;
       VI16 rows[SWF_TILE_SIZE], difference[SWF_TILE_SIZE];
 
 #pragma GCC unroll 4
@@ -132,10 +144,14 @@ sum_tiles (float *differences, float *details, const SwfPlane *a, const SwfPlane
       }
       of_difference[half] = energy_of (difference, mean_share);
       of_detail[half] = energy_of (rows, 1);
+      cells[half] = sum_cells (rows);
     }
     v_store_f32 (differences + x, add_pairs (of_difference[0], of_difference[1]));
     if (details)
       v_store_f32 (details + x, add_pairs (of_detail[0], of_detail[1]));
+    for (int i = 0; means && i < 2; i++)
+      v_store_u16 (
+          means[i] + 2 * x, (v_narrow_u32 ((VU32) cells[0].of[i], (VU32) cells[1].of[i]) + 2) >> 2);
   }
 }
 
@@ -152,7 +168,7 @@ find_novelty (const SwfPlaces *places, const SwfPlane *last, const SwfNoise *noi
   for (int t = tiles.top; t < tiles.bottom; t++) {
     gint16 *to = swf_plane_row (novelty, t);
 
-    sum_tiles (energies, NULL, input, last, t, 0);
+    sum_tiles (energies, NULL, NULL, input, last, t, 0);
     for (int x = 0; x < novelty->width; x += V_LANES32) {
       VF32 share = v_load_f32 (energies + x) /
           (expected * curve_at (&curve, swf_plane_row (brightness, t) + x));
@@ -179,11 +195,20 @@ compare (const SwfPyramid *pyramid, int s, gboolean has_prediction, SwfBand tile
   int n = scale->gain.width;
   float *residuals = (float *) swf_scratch_row (&scratch, 2 * n);
   float *details = (float *) swf_scratch_row (&scratch, 2 * n);
+  gint16 *spare = swf_scratch_row (&scratch, 2 * n);
+  gboolean has_coarser = s + 1 < pyramid->n_scales;
 
   for (int t = tiles.top; t < tiles.bottom; t++) {
+    gint16 *means[2] = { spare, spare };
+
+    for (int i = 0; has_prediction && has_coarser && i < 2 && 2 * t + i < scale[1].input.height;
+         i++)
+      means[i] = swf_plane_row (&scale[1].prediction, 2 * t + i);
     /* No coarser scale minds the means of the last. */
-    sum_tiles (residuals, details, &scale->input,
-        has_prediction ? &scale->prediction : &scale->input, t, s + 1 < pyramid->n_scales);
+    sum_tiles (residuals, details, means, &scale->input,
+        has_prediction ? &scale->prediction : &scale->input, t, has_coarser);
+    for (int i = 0; i < 2; i++)
+      swf_mirror_ends (means[i], swf_subsample (scale->input.width, 1));
     blur_row (swf_energy_row (&scale->residual_energy, t), residuals, n);
     blur_row (swf_energy_row (&scale->detail_energy, t), details, n);
   }

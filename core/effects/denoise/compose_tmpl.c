@@ -15,6 +15,8 @@ typedef struct {
   gint16 *noise, *cells;
   gssize stride;
   Enlarger surplus;
+  gpointer updater;
+  SwfBand stale; /* the rows of the estimate that are yet to be updated */
 } Composer;
 
 static gssize
@@ -27,7 +29,7 @@ static gsize
 memory_size (int width)
 {
   return swf_round_up (sizeof (Composer), SWF_ALIGN) +
-      2 * swf_window_funcs ()->memory_size (width) +
+      2 * swf_window_funcs ()->memory_size (width) + swf_update_funcs ()->memory_size (width) +
       (N_ROWS + SWF_TILE_SIZE + 3) * noise_stride (width) * sizeof (gint16);
 }
 
@@ -35,6 +37,37 @@ V_INLINE gint16 *
 noise_row (const Composer *composer, int y)
 {
   return composer->noise + ((y + SWF_WINDOW_LEAD) & (N_ROWS - 1)) * composer->stride;
+}
+
+/* Through the last row that the windows of row t of tiles read, as itself or in the mirror. */
+V_INLINE void
+update_estimate (Composer *composer, int t)
+{
+  SwfBand *stale = &composer->stale;
+  int bottom = MIN (MAX (SWF_TILE_SIZE * (t + 1) + 1, SWF_WINDOW_HALO), stale->bottom);
+
+  if (bottom > stale->top) {
+    swf_update_funcs ()->update (composer->updater, (SwfBand){ stale->top, bottom });
+    stale->top = bottom;
+  }
+}
+
+/* What row t of tiles will read. */
+V_INLINE void
+prefetch_tiles (const Composer *composer, int t)
+{
+  const SwfScale *scale = composer->walks->scale;
+  SwfPrefetcher *prefetcher = composer->walks->prefetcher;
+
+  swf_prefetch_plane (prefetcher, &scale->estimate, SWF_TILE_SIZE * t + 1, SWF_TILE_SIZE);
+  if (composer->stale.top < composer->stale.bottom) {
+    swf_prefetch_plane (prefetcher, &scale->input, SWF_TILE_SIZE * t + 1, SWF_TILE_SIZE);
+    swf_prefetch_plane (prefetcher, &scale[1].prediction, 2 * t + 1, 2);
+    swf_prefetch_plane (prefetcher, &scale->gain, t + 1, 1);
+  }
+  if (composer->coarser)
+    swf_prefetch_plane (prefetcher, composer->coarser, 2 * t - 1, 2);
+  swf_prefetch_plane (prefetcher, &scale->certainty, t, 1);
 }
 
 static void
@@ -45,6 +78,8 @@ walk_on (Composer *composer, gboolean filters)
   gint16 *first = noise_row (composer, SWF_TILE_SIZE * t - SWF_WINDOW_LEAD);
   gint16 *second = composer->noise + N_ROWS * stride;
 
+  update_estimate (composer, t);
+  prefetch_tiles (composer, t + 1);
   swf_window_funcs ()->find_noise (&composer->walks[0], t, filters, first, stride);
   if (composer->walks->plan->n_windows <= 4)
     return;
@@ -64,7 +99,8 @@ reach_row (Composer *composer, int y)
 }
 
 static void
-start (gpointer memory, const SwfPyramid *pyramid, int s, const SwfWindowPlan *plan, int top)
+start (gpointer memory, const SwfPyramid *pyramid, int s, const SwfWindowPlan *plan, int top,
+    SwfBand stale, SwfPrefetcher *prefetcher)
 {
   const SwfScale *scale = &pyramid->scales[s];
   int width = scale->input.width;
@@ -73,14 +109,19 @@ start (gpointer memory, const SwfPyramid *pyramid, int s, const SwfWindowPlan *p
   Composer *composer = memory;
   guint8 *walk_memory = (guint8 *) memory + swf_round_up (sizeof *composer, SWF_ALIGN);
   gsize walk_size = swf_window_funcs ()->memory_size (width);
-  gint16 *noise = (gint16 *) (walk_memory + 2 * walk_size);
+  gint16 *noise =
+      (gint16 *) (walk_memory + 2 * walk_size + swf_update_funcs ()->memory_size (width));
   gpointer rest = noise + (N_ROWS + SWF_TILE_SIZE) * noise_stride (width);
 
-  *composer = (Composer){ { { scale, plan, 0, walk_memory },
-                              { scale, plan, SWF_WINDOW_SHIFT, walk_memory + walk_size } },
-    s == 0, s + 1 < pyramid->n_scales ? &scale[1].correction : NULL, top / SWF_TILE_SIZE - 2,
-    noise + SWF_PLANE_MARGIN, swf_scratch_row (&rest, cells.width), noise_stride (width) };
+  *composer =
+      (Composer){ { { scale, plan, 0, walk_memory, prefetcher },
+                      { scale, plan, SWF_WINDOW_SHIFT, walk_memory + walk_size, prefetcher } },
+        s == 0, s + 1 < pyramid->n_scales ? &scale[1].noise : NULL, top / SWF_TILE_SIZE - 2,
+        noise + SWF_PLANE_MARGIN, swf_scratch_row (&rest, cells.width), noise_stride (width) };
   composer->surplus = enlarger_start (&cells, &rest);
+  composer->updater = walk_memory + 2 * walk_size;
+  composer->stale = stale;
+  swf_update_funcs ()->start (composer->updater, pyramid, s);
   walk_on (composer, FALSE);
 }
 

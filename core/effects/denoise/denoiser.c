@@ -173,7 +173,7 @@ predict (SwfDenoiser *self)
       SwfScale *scale = &self->pyramids[c].scales[s];
 
       swf_plane_swap (&scale->variance, &scale->last_variance);
-      if (!self->moves)
+      if (s == 0 && !self->moves)
         swf_plane_swap (&scale->estimate, &scale->prediction);
     }
   return self->passes->predict (self);

@@ -62,7 +62,8 @@ typedef struct {
   gboolean (*predict) (SwfDenoiser *self);
   /* Measures the patches of the surveys. */
   gboolean (*measure) (SwfDenoiser *self);
-  /* The step in time. Fills the estimate and its variance at every scale. */
+  /* The step in time. Fills the estimate and its variance at every scale. It may leave the finest
+   * estimate to the next step, so nothing reads that in between. */
   gboolean (*update) (SwfDenoiser *self);
   /* The step in space. Writes the output, and gives the search its previous picture. */
   gboolean (*smooth) (SwfDenoiser *self, const SwfFinish *finish);
@@ -104,6 +105,7 @@ struct _SwfDenoiser {
   /* For the frame at hand. */
   const SwfTask *task;
   GError **error;
+  gboolean is_stale; /* the passes have yet to update the finest estimate */
   gboolean moves; /* some block does */
   gboolean is_new_scene; /* it has no history */
 };

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "engine/image.h"
+#include "engine/prefetch.h"
 #include "simd/cpu.h"
 
 #include <string.h>
@@ -133,6 +134,15 @@ swf_plane_band (const SwfPlane *plane, SwfBand band, int shift)
 {
   return (SwfBand){ MIN (swf_subsample (band.top, shift), plane->height),
     MIN (swf_subsample (band.bottom, shift), plane->height) };
+}
+
+/* Asks for n rows from `top` on, if the plane has that one. */
+static inline void
+swf_prefetch_plane (SwfPrefetcher *prefetcher, const SwfPlane *plane, int top, int n)
+{
+  if (top >= 0 && top < plane->height)
+    swf_prefetcher_add (prefetcher, plane->data + top * plane->stride,
+        n * plane->stride * (gssize) sizeof (gint16));
 }
 
 /* Takes the next row from scratch memory. It has the margins of a plane of that width. */

@@ -35,7 +35,7 @@ swf_pyramid_lay_out (
     scale->prediction = take_like (arena, &scale->input);
     scale->estimate = take_like (arena, &scale->input);
     if (s > 0)
-      scale->correction = take_like (arena, &scale->input);
+      scale->noise = take_like (arena, &scale->input);
 
     scale->gain = swf_plane_take (arena, swf_subsample (width, 2), swf_subsample (height, 2));
     scale->coarse_gain = take_like (arena, &scale->gain);

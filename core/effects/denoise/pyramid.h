@@ -32,10 +32,11 @@ swf_energy_row (const SwfEnergies *energies, int t)
 typedef struct {
   /* Samples. The residual is the input less the prediction. */
   SwfPlane input;
-  SwfPlane prediction; /* the last estimate, moved and relit */
+  /* The last estimate, moved and relit. From scale 1 on, the step in time replaces it with what the
+   * scale hands down to the finer one. */
+  SwfPlane prediction;
   SwfPlane estimate; /* the running mean of the frames so far */
-  /* From scale 1 on: what this scale hands down to the finer one, in the step at hand. */
-  SwfPlane correction;
+  SwfPlane noise; /* from scale 1 on: what the windows found in the estimate */
 
   /* Tiles, kept from frame to frame: the share of the noise's variance that the estimate has. */
   SwfPlane variance, last_variance;

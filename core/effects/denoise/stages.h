@@ -18,6 +18,8 @@ enum {
   SWF_GRANULE = 1 << (SWF_N_SCALES - 1),
   /* The scratch memory that is enough for every loop, in rows of the luma plane. */
   SWF_SCRATCH_ROWS = 20,
+  /* Windows read no more than this many rows beyond those that are composed. */
+  SWF_WINDOW_HALO = 2 * SWF_TILE_SIZE,
   /* Four of the widest vectors. */
   SWF_WINDOW_OVERRUN = 4 * SWF_ALIGN / sizeof (gint16),
 };
@@ -43,7 +45,8 @@ typedef struct {
   /* Fills the novelty of SWF_REPEAT_SCALE. `last` is that scale's last input. */
   void (*find_novelty) (const SwfPlaces *places, const SwfPlane *last, const SwfNoise *noise,
       SwfBand tiles, gpointer scratch);
-  /* Fills the energies. The picture is the prediction if there is one, and otherwise the input. */
+  /* Fills the energies. The picture is the prediction if there is one, which is then also halved
+   * into the next scale, and otherwise the input. */
   void (*compare) (
       const SwfPyramid *pyramid, int s, gboolean has_prediction, SwfBand tiles, gpointer scratch);
 } SwfCompareFuncs;
@@ -68,9 +71,14 @@ typedef struct {
 } SwfWeighFuncs;
 
 typedef struct {
-  /* Fills `correction` with what the estimate gains over the prediction; at scale 0, adds that to
-   * `estimate`, which holds the prediction. The coarser scales have been updated. */
-  void (*update) (const SwfPyramid *pyramid, int s, SwfBand rows, gpointer scratch);
+  gsize (*memory_size) (int width);
+  /* Readies `memory` for a scale. The coarser ones have been updated. */
+  void (*start) (gpointer memory, const SwfPyramid *pyramid, int s);
+  /* At scale 0, updates `estimate`, which holds the prediction. At the others, replaces
+   * `prediction` with what is handed down; scale 1 also fills its `estimate`. */
+  void (*update) (gpointer memory, SwfBand rows);
+  /* Makes the input the estimate. */
+  void (*restart) (const SwfScale *scale, SwfBand rows);
 } SwfUpdateFuncs;
 
 /* Windows on their way down a scale. */
@@ -79,6 +87,7 @@ typedef struct {
   const SwfWindowPlan *plan;
   int shift; /* of the windows to the right: 0 or SWF_WINDOW_SHIFT */
   gpointer memory;
+  SwfPrefetcher *prefetcher; /* is stepped along the way */
 } SwfWindowWalk;
 
 typedef struct {
@@ -91,12 +100,14 @@ typedef struct {
 } SwfWindowFuncs;
 
 /* Windows see little of noise that is coarser than they are, so the means of what they find give
- * way to what the coarser scales found. Those have their noise in `correction` by then. */
+ * way to what the coarser scales found. Those have filled `noise` by then. */
 typedef struct {
   gsize (*memory_size) (int width);
-  /* Readies `memory` for the rows of a scale from `top` on, which is a multiple of four. */
-  void (*start) (
-      gpointer memory, const SwfPyramid *pyramid, int s, const SwfWindowPlan *plan, int top);
+  /* Readies `memory` for the rows of a scale from `top` on, which is a multiple of four. The
+   * `stale` rows of the estimate still hold the prediction, and are updated as the windows reach
+   * them. */
+  void (*start) (gpointer memory, const SwfPyramid *pyramid, int s, const SwfWindowPlan *plan,
+      int top, SwfBand stale, SwfPrefetcher *prefetcher);
   /* Writes the next rows, `stride` samples apart: their noise, or at scale 0 the estimate less
    * that.
    */

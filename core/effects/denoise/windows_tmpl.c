@@ -24,6 +24,8 @@ enum {
   STRIP_TILES = 512,
   /* Each step takes this many tiles at a time, which stay in the first cache for the next. */
   RUN_TILES = 128,
+  /* The bytes that are fetched ahead beside each pair of windows. */
+  PREFETCH_SIZE = 36 * V_BYTES,
   /* With room for a vector more, this is an odd number of cache lines. */
   PHASE_LENGTH = STRIP_TILES + SWF_ALIGN / sizeof (gint16),
 };
@@ -95,7 +97,7 @@ scroll (Tiles tiles)
 }
 
 V_INLINE void
-read_tiles (Strip *strip, const gint16 *const *rows, gssize ahead, int tile)
+read_tiles (Strip *strip, const gint16 *const *rows, int tile)
 {
   Tiles samples = tiles_at (strip->samples, tile);
 
@@ -105,8 +107,6 @@ read_tiles (Strip *strip, const gint16 *const *rows, gssize ahead, int tile)
     const gint16 *from = rows[r] + SIZE * tile;
     VI16 phases[SIZE];
 
-    for (int x = 0; x < SIZE * V_LANES16; x += SWF_ALIGN / sizeof *from)
-      __builtin_prefetch (from + ahead + x, 0, 2);
     v_load_phases_i16 (phases, from);
     for (int p = 0; p < SIZE; p++)
       v_store_i16 (phase_of (samples, REACH - SIZE + r, p), phases[p] >> HEADROOM);
@@ -221,16 +221,21 @@ find_noise (const SwfWindowWalk *walk, int t, gboolean filters, gint16 *to, gssi
     /* A window that is left out lacks nothing. */
     if (!filters)
       memset (strip->lacks, 0, sizeof strip->lacks);
-    read_tiles (strip, rows, SIZE * estimate->stride, 0);
+    read_tiles (strip, rows, 0);
     for (int start = 0; start < n; start += RUN_TILES) {
       int end = MIN (start + RUN_TILES, n);
 
       for (int tile = start; tile < end; tile += V_LANES16)
-        read_tiles (strip, rows, SIZE * estimate->stride, tile + V_LANES16);
-      for (int tile = start; filters && tile < end; tile += V_LANES16)
+        read_tiles (strip, rows, tile + V_LANES16);
+      for (int tile = start; filters && tile < end; tile += V_LANES16) {
+        swf_prefetcher_step (walk->prefetcher, PREFETCH_SIZE);
         filter_pair (strip, lacks, 0, v_load_i16 (certainties + tile), &limits, tile);
-      for (int tile = start; filters && walk->plan->n_windows > 2 && tile < end; tile += V_LANES16)
+      }
+      for (int tile = start; filters && walk->plan->n_windows > 2 && tile < end;
+           tile += V_LANES16) {
+        swf_prefetcher_step (walk->prefetcher, PREFETCH_SIZE);
         filter_pair (strip, lacks, 1, v_load_i16 (certainties + tile), &limits, tile);
+      }
       for (int tile = start; tile < end; tile += V_LANES16)
         write_tiles (to + x, stride, strip, lacks, above, &limits, tile);
     }

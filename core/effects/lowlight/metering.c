@@ -69,8 +69,9 @@ swf_light_read (SwfLightReading *reading, const SwfDenoiser *denoiser, const Swf
   const SwfPyramid *pyramids = denoiser->pyramids;
   int s = SWF_N_SCALES - 1;
 
-  /* The largest spots that still fill the grid; 4:1:0 has none smaller than those of scale 2. */
-  while (s > 2 && pyramids->scales[s].estimate.width < SWF_LIGHT_COLUMNS)
+  /* The largest spots that still fill the grid. No channel's finest estimate is ready yet. */
+  while (s > MAX (2, pyramids[denoiser->n_channels - 1].y_subsampling + 1) &&
+      pyramids->scales[s].estimate.width < SWF_LIGHT_COLUMNS)
     s--;
   reading->columns = MIN (pyramids->scales[s].estimate.width, SWF_LIGHT_COLUMNS);
   reading->rows = MIN (pyramids->scales[s].estimate.height, SWF_LIGHT_ROWS);

@@ -125,6 +125,19 @@ swf_motion_read_samples (const SwfMotion *motion, SwfMotionPicture picture, cons
   }
 }
 
+void
+swf_motion_prefetch (
+    const SwfMotion *motion, SwfMotionPicture picture, SwfBand rows, SwfPrefetcher *prefetcher)
+{
+  SwfMotion copy = *motion;
+  SwfSearch search = { &copy };
+
+  lay_out (&search, motion->memory.data);
+  for (int i = 0; i < MIN (search.n_levels, 2); i++)
+    swf_prefetcher_add (prefetcher, picture_row (&search.levels[i], picture, rows.top >> i),
+        ((rows.bottom - rows.top) >> i) * search.levels[i].stride);
+}
+
 static void
 read_band (gpointer data, SwfBand band, gpointer scratch)
 {

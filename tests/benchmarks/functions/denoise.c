@@ -137,14 +137,16 @@ update (Fixture *f)
 {
   const SwfPyramid *luma = denoiser_of (f)->pyramids;
 
-  swf_update_funcs ()->update (luma, 0, all_rows (&luma->scales->input), f->scratch);
+  swf_update_funcs ()->start (f->scratch, luma, 0);
+  swf_update_funcs ()->update (f->scratch, all_rows (&luma->scales->input));
 }
 
 static void
 find_noise (Fixture *f)
 {
   const SwfDenoiser *self = denoiser_of (f);
-  SwfWindowWalk walk = { self->pyramids->scales, self->plans->windows, 0, f->scratch };
+  SwfWindowWalk walk = { self->pyramids->scales, self->plans->windows, 0, f->scratch,
+    &(SwfPrefetcher){ .n = 0 } };
   gint16 *row = (gint16 *) ((guint8 *) f->scratch + swf_window_funcs ()->memory_size (f->in.width));
 
   for (int t = 0; t < walk.scale->gain.height; t++)
@@ -156,8 +158,10 @@ compose (Fixture *f)
 {
   const SwfDenoiser *self = denoiser_of (f);
   const SwfPlane *to = &self->pyramids->scales->prediction;
+  SwfPrefetcher prefetcher = { 0 };
 
-  swf_compose_funcs ()->start (f->scratch, self->pyramids, 0, self->plans->windows, 0);
+  swf_compose_funcs ()->start (
+      f->scratch, self->pyramids, 0, self->plans->windows, 0, (SwfBand){ 0 }, &prefetcher);
   swf_compose_funcs ()->compose (f->scratch, to->data, to->stride, all_rows (to));
 }
 

@@ -85,7 +85,7 @@ find_noise (const SwfScale *scale, const SwfWindowPlan *plan)
 static void
 take_coarser_noise (const SwfScale *scale)
 {
-  const SwfPlane *noise = &scale->prediction, *surplus = &scale[1].correction;
+  const SwfPlane *noise = &scale->prediction, *surplus = &scale[1].noise;
 
   PLAIN_FOR_EACH (surplus, x, y)
     plain_put (surplus, x, y,

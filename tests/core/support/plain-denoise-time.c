@@ -179,7 +179,8 @@ weigh (Tile tile)
 }
 
 /* The detail takes its gain's share of its residual. What is coarser takes what the next scale did,
- * and the coarse gain's share of the rest. The next scale's correction is overwritten. */
+ * and the coarse gain's share of the rest. What a scale adds is kept in its `noise`, which is free.
+ */
 static void
 add_residual (const SwfPyramid *pyramid, int s)
 {
@@ -187,20 +188,23 @@ add_residual (const SwfPyramid *pyramid, int s)
   gboolean is_last = s + 1 == pyramid->n_scales;
 
   if (!is_last)
-    PLAIN_FOR_EACH (&coarser->correction, x, y) {
+    PLAIN_FOR_EACH (&coarser->noise, x, y) {
       double gain = plain_enlarged (&scale->gain, x, y) / SWF_GAIN_ONE;
       double coarse_gain = plain_enlarged (&scale->coarse_gain, x, y) / SWF_GAIN_ONE;
-      double added = swf_plane_sample (&coarser->correction, x, y), all = residual (coarser, x, y);
+      double added = swf_plane_sample (&coarser->noise, x, y), all = residual (coarser, x, y);
 
-      plain_put (&coarser->correction, x, y, added + coarse_gain * (all - added) - gain * all);
+      added += coarse_gain * (all - added);
+      plain_put (&coarser->noise, x, y, added - gain * all);
+      plain_put_clipped (
+          &coarser->estimate, x, y, swf_plane_sample (&coarser->prediction, x, y) + added);
     }
   PLAIN_FOR_EACH (&scale->input, x, y) {
     double added =
         plain_enlarged (&scale->gain, x / 2, y / 2) / SWF_GAIN_ONE * residual (scale, x, y) +
-        (is_last ? 0 : plain_enlarged (&coarser->correction, x, y));
+        (is_last ? 0 : plain_enlarged (&coarser->noise, x, y));
 
     if (s > 0)
-      plain_put (&scale->correction, x, y, added);
+      plain_put (&scale->noise, x, y, added);
     else
       plain_put_clipped (
           &scale->prediction, x, y, swf_plane_sample (&scale->prediction, x, y) + added);
@@ -224,6 +228,6 @@ plain_update (const SwfPlaces *places, SwfPyramid *pyramid, const SwfPlan *plan)
       add_residual (pyramid, s);
   /* The estimate was made in the place of the prediction. */
   swf_plane_swap (&pyramid->scales->estimate, &pyramid->scales->prediction);
-  for (int s = 1; s < pyramid->n_scales; s++)
+  for (int s = plan->restart ? 1 : 2; s < pyramid->n_scales; s++)
     plain_halve (&scales[s].estimate, &scales[s - 1].estimate);
 }
