@@ -166,14 +166,22 @@ find_novelty (const SwfPlaces *places, const SwfPlane *last, const SwfNoise *noi
   float *energies = scratch, expected = swf_repeat_energy (noise);
 
   for (int t = tiles.top; t < tiles.bottom; t++) {
+    const gint16 *levels = swf_plane_row (brightness, t);
     gint16 *to = swf_plane_row (novelty, t);
 
     sum_tiles (energies, NULL, NULL, input, last, t, 0);
-    for (int x = 0; x < novelty->width; x += V_LANES32) {
-      VF32 share = v_load_f32 (energies + x) /
-          (expected * curve_at (&curve, swf_plane_row (brightness, t) + x));
+    for (gssize x = 0; x < novelty->width; x += V_LANES16) {
+      VF32 shares[2];
 
-      store_share (to + x, (share - SWF_REPEAT_BELOW) * (1 / (SWF_NEW_ABOVE - SWF_REPEAT_BELOW)));
+      FOR_EACH_HALF (half, at, x) {
+        VF32 share =
+            v_load_f32 (energies + at) * v_reciprocal (expected * curve_at (&curve, levels + at));
+
+        shares[half] = v_clamp_f32 (
+            (share - SWF_REPEAT_BELOW) * (SWF_PLANE_ONE / (SWF_NEW_ABOVE - SWF_REPEAT_BELOW)), 0,
+            SWF_PLANE_ONE);
+      }
+      v_store_i16 (to + x, join_halves (shares));
     }
     swf_mirror_ends (to, novelty->width);
   }

@@ -14,7 +14,7 @@ take_like (SwfArena *arena, const SwfPlane *like)
 static SwfEnergies
 take_energies (SwfArena *arena, const SwfPlane *tiles)
 {
-  gssize stride = (gssize) swf_round_up (tiles->width, SWF_ALIGN / sizeof (float));
+  gssize stride = (gssize) swf_round_up (tiles->width, SWF_ALIGN / sizeof (gint16));
 
   return (SwfEnergies){ swf_arena_take (arena, sizeof (float) * stride * tiles->height), stride,
     tiles->height };

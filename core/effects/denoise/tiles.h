@@ -1,4 +1,4 @@
-/* Planes of tiles, for *_tmpl.c files. A tile takes a lane of 32 bits.
+/* Planes of tiles, for *_tmpl.c files. A tile takes a lane of 16 bits, or a float.
  *
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
@@ -29,41 +29,30 @@ map_row (SwfMap map, int t, int n, gint16 *spare)
   return spare;
 }
 
-V_INLINE VF32
-load_share (const gint16 *from)
+/* The head of a loop over the two vectors of floats that belong to the vector of tiles at x. `at`
+ * is where each starts. NOLINTBEGIN(bugprone-macro-parentheses): these are names */
+#define FOR_EACH_HALF(half, at, x) \
+  _Pragma ("GCC unroll 2") for (gssize half = 0, at = x; half < 2; half++, at += V_LANES32)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* Rounded, and clipped to 16 bits. They must fit 32. */
+V_INLINE VI16
+join_halves (const VF32 *halves)
 {
-  return load_widened (from) * (1.0f / SWF_PLANE_ONE);
+  return v_narrow_i32 (v_round_i32 (halves[0]), v_round_i32 (halves[1]));
 }
 
-V_INLINE VF32
-load_factor (const gint16 *from)
+/* A share, in 15 bits. */
+V_INLINE VI16
+as_weight (VI16 share)
 {
-  return load_widened (from) * (1.0f / SWF_FACTOR_ONE);
+  return v_adds_i16 (share, share);
 }
 
-/* Stores value × unit, within 0 to `most`. */
-V_INLINE void
-store_scaled (gint16 *to, VF32 value, float unit, float most)
+V_INLINE VI16
+rest_of (VI16 share)
 {
-  v_store_u32_as_u16 (to, (VU32) v_round_i32 (v_clamp_f32 (value * unit, 0, most)));
-}
-
-V_INLINE void
-store_share (gint16 *to, VF32 share)
-{
-  store_scaled (to, share, SWF_PLANE_ONE, SWF_PLANE_ONE);
-}
-
-V_INLINE void
-store_factor (gint16 *to, VF32 factor)
-{
-  store_scaled (to, factor, SWF_FACTOR_ONE, SWF_PLANE_MAX);
-}
-
-V_INLINE void
-store_gain (gint16 *to, VF32 gain)
-{
-  store_scaled (to, gain, SWF_GAIN_ONE, SWF_GAIN_ONE);
+  return v_subs_i16 (v_splat_i16 (SWF_PLANE_ONE), share);
 }
 
 /* The weights 1 2 1. */
