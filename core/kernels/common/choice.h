@@ -38,17 +38,48 @@ swf_least_excess_i16 (const VI16 excess[SWF_N_SIDES])
 /* The same in half the time, for inexact kernels: of two equal distances, the excess above the
  * pixel wins. As unsigned numbers, the least is the closest above and the greatest the closest
  * below. Where there is none on one side, that one comes out farther than any. */
+typedef struct {
+  VU16 above, below;
+} SwfNearest;
+
+V_INLINE SwfNearest
+swf_nearest_with (SwfNearest nearest, VU16 excess)
+{
+  return (SwfNearest){ v_min_u16 (nearest.above, excess), v_max_u16 (nearest.below, excess) };
+}
+
+V_INLINE VU16
+swf_nearest_excess (SwfNearest nearest)
+{
+  return v_select_u16 (v_equal_u16 (v_min_u16 (nearest.above, -nearest.below), nearest.above),
+      nearest.above, nearest.below);
+}
+
 V_INLINE VI16
 swf_any_least_excess_i16 (const VI16 excess[SWF_N_SIDES])
 {
-  VU16 above = (VU16) excess[0], below = above;
+  SwfNearest nearest = { (VU16) excess[0], (VU16) excess[0] };
+
+#pragma GCC unroll 8
+  for (int side = 1; side < SWF_N_SIDES; side++)
+    nearest = swf_nearest_with (nearest, (VU16) excess[side]);
+  return (VI16) swf_nearest_excess (nearest);
+}
+
+/* For floats. The least of their bits is the closest above as an unsigned number, and the closest
+ * below as a signed one. Where all are on one side, the two agree. */
+V_INLINE VF32
+swf_any_least_excess_f32 (const VF32 excess[SWF_N_SIDES])
+{
+  VU32 above = (VU32) excess[0];
+  VI32 below = (VI32) excess[0];
 
 #pragma GCC unroll 8
   for (int side = 1; side < SWF_N_SIDES; side++) {
-    above = v_min_u16 (above, (VU16) excess[side]);
-    below = v_max_u16 (below, (VU16) excess[side]);
+    above = v_min_u32 (above, (VU32) excess[side]);
+    below = v_min_i32 (below, (VI32) excess[side]);
   }
-  return (VI16) v_select_u16 (v_equal_u16 (v_min_u16 (above, -below), above), above, below);
+  return v_select_f32 (v_less_f32 (-(VF32) below, (VF32) above), (VF32) below, (VF32) above);
 }
 
 /* The next three choose for n channels together, and leave the winner in excess[c][0]. */

@@ -15,80 +15,98 @@
 #define BYTE_FRACTION_BITS 7
 #define UNROLLED_TAPS 8
 
-/* Of the columns over one part of the rows. */
-typedef struct {
-  VU16 left, right; /* without the middle column */
-} PlainSums;
-
 V_INLINE VU16
 weigh_column (const guint8 *columns, gssize i, VI16 weight)
 {
   return (VU16) v_mul_q15 (v_load_i16 (columns + 2 * i), weight);
 }
 
+/* Offers the windows of one part of the rows: 0 and 1 are the halves, and 2 is all. `near` holds
+ * the first of taps->plain. */
 V_INLINE void
-add_plain_taps (PlainSums sums[3], const guint8 *columns, gssize pitch, gssize i, VI16 weight)
+offer_part (SwfNearest *nearest, int part, const Taps *taps, gssize reach,
+    const VI16 near[UNROLLED_TAPS], const guint8 *columns, VU16 pixel, VU16 half_share)
 {
-#pragma GCC unroll 3
-  for (int part = 0; part < 3; part++) {
-    sums[part].left += weigh_column (columns + part * pitch, -i, weight);
-    sums[part].right += weigh_column (columns + part * pitch, i, weight);
-  }
-}
+  VU16 left = weigh_column (columns, -1, near[1]), right = weigh_column (columns, 1, near[1]);
 
-/* `columns` has those of the upper rows, the lower rows and all, `pitch` bytes apart. `near` holds
- * the first of taps->plain. Returns the chosen mean, in levels. */
-V_INLINE VU16
-filter_byte_vector (const Taps *taps, gssize reach, const VI16 near[UNROLLED_TAPS],
-    const guint8 *columns, gssize pitch, VU16 pixel, VU16 half_share)
-{
-  PlainSums sums[3] = { 0 };
-
-  add_plain_taps (sums, columns, pitch, 1, near[1]);
 #pragma GCC unroll 8
-  for (int i = 2; i < UNROLLED_TAPS; i++) {
-    if (i > reach)
-      break;
-    add_plain_taps (sums, columns, pitch, i, near[i]);
-  }
+  for (int i = 2; i < UNROLLED_TAPS; i++)
+    if (i <= reach) {
+      left += weigh_column (columns, -i, near[i]);
+      V_KEEP_ORDER (left);
+      right += weigh_column (columns, i, near[i]);
+      V_KEEP_ORDER (right);
+    }
 #pragma GCC unroll 1
-  for (gssize i = UNROLLED_TAPS; i <= reach; i++)
-    add_plain_taps (sums, columns, pitch, i, v_splat_i16 ((gint16) taps->plain[i]));
-
-  VI16 excess[SWF_N_SIDES];
-
-#pragma GCC unroll 3
-  for (int part = 0; part < 3; part++) {
-    VU16 middle = weigh_column (columns + part * pitch, 0, near[0]), own = middle - pixel;
-
-    V_PIN (own);
-    excess[2 * part] = (VI16) (own + sums[part].left);
-    excess[2 * part + 1] = (VI16) (own + sums[part].right);
-    if (part < 2)
-      excess[SWF_U + part] =
-          (VI16) (v_mul_high_u16 (middle + sums[part].left + sums[part].right, half_share) - pixel);
+  for (gssize i = UNROLLED_TAPS; i <= reach; i++) {
+    left += weigh_column (columns, -i, v_splat_i16 ((gint16) taps->plain[i]));
+    right += weigh_column (columns, i, v_splat_i16 ((gint16) taps->plain[i]));
   }
-  return (VU16) v_mul_q15 ((VI16) (pixel + (VU16) swf_any_least_excess_i16 (excess)),
-      v_splat_i16 (1 << (15 - BYTE_FRACTION_BITS)));
+
+  VU16 middle = weigh_column (columns, 0, near[0]);
+
+  left += middle;
+  V_KEEP_ORDER (left);
+  *nearest = part == 0 ? (SwfNearest){ left - pixel, left - pixel }
+                       : swf_nearest_with (*nearest, left - pixel);
+  *nearest = swf_nearest_with (*nearest, middle - pixel + right);
+  if (part < 2)
+    *nearest = swf_nearest_with (*nearest, v_mul_high_u16 (left + right, half_share) - pixel);
+  V_KEEP_ORDER (nearest->above);
+  V_KEEP_ORDER (nearest->below);
 }
 
-/* Writes n bytes, rounded up to whole vectors of 16-bit lanes. */
 V_INLINE void
-filter_bytes_across (const Taps *taps, const guint8 *columns, gssize pitch, const guint8 *pixels,
-    guint8 *target, gssize n, SwfAhead ahead)
+store_byte_vector (guint8 *target, const guint8 *pixels, gssize x, SwfNearest nearest)
 {
-  const gssize reach = taps->reach;
+  VI16 mean = (VI16) (v_load_u16 (pixels + 2 * x) + swf_nearest_excess (nearest));
+
+  v_store_u16_as_u8 (
+      target + x, (VU16) v_mul_q15 (mean, v_splat_i16 (1 << (15 - BYTE_FRACTION_BITS))));
+}
+
+/* The last steps for a vector each wait for the one before, so they run beside the next vector's
+ * taps. The first vector is written twice. */
+V_INLINE void
+filter_bytes_within (const Taps *taps, gssize reach, const guint8 *columns, gssize pitch,
+    const guint8 *pixels, guint8 *target, gssize n, SwfAhead ahead)
+{
   VU16 half_share = v_splat_u16 ((guint16) (taps->half_share * 2));
   VI16 near[UNROLLED_TAPS];
+  SwfNearest last = { 0 };
 
 #pragma GCC unroll 8
   for (int i = 0; i < UNROLLED_TAPS; i++)
     near[i] = v_splat_i16 ((gint16) taps->plain[MIN (i, reach)]);
-  for (gssize x = 0; x < n; x += V_LANES16) {
-    v_store_u16_as_u8 (target + x,
-        filter_byte_vector (taps, reach, near, swf_opaque (columns + 2 * x), pitch,
-            v_load_u16 (pixels + 2 * x), half_share));
+
+  gssize x = 0;
+
+  for (; x < n; x += V_LANES16) {
+    const guint8 *at = swf_opaque (columns + 2 * x);
+    VU16 pixel = v_load_u16 (pixels + 2 * x);
+    SwfNearest nearest;
+
+    offer_part (&nearest, 0, taps, reach, near, at, pixel, half_share);
+    store_byte_vector (target, pixels, MAX (x - V_LANES16, 0), last);
+    offer_part (&nearest, 1, taps, reach, near, at + pitch, pixel, half_share);
+    offer_part (&nearest, 2, taps, reach, near, at + 2 * pitch, pixel, half_share);
+    last = nearest;
     swf_prefetch_next (&ahead, V_LANES16);
   }
+  store_byte_vector (target, pixels, x - V_LANES16, last);
   swf_prefetch_ahead (ahead, reach);
+}
+
+/* Writes n bytes, rounded up to whole vectors of 16-bit lanes. `columns` has those of the upper
+ * rows, the lower rows and all, `pitch` bytes apart. */
+V_INLINE void
+filter_bytes_across (const Taps *taps, const guint8 *columns, gssize pitch, const guint8 *pixels,
+    guint8 *target, gssize n, SwfAhead ahead)
+{
+  /* This copy of the loop knows that it needs all the unrolled taps. */
+  if (taps->reach >= UNROLLED_TAPS - 1)
+    filter_bytes_within (
+        taps, MAX (taps->reach, UNROLLED_TAPS - 1), columns, pitch, pixels, target, n, ahead);
+  else
+    filter_bytes_within (taps, taps->reach, columns, pitch, pixels, target, n, ahead);
 }
