@@ -5,6 +5,7 @@
 #include "kernels/bilateral/computed.h"
 #include "kernels/bilateral/fixed.h"
 #include "kernels/bilateral/tabled.h"
+#include "kernels/common/choice.h"
 #include "kernels/common/closest.h"
 #include "kernels/common/strips.h"
 
@@ -24,6 +25,7 @@ typedef struct {
   Spatial spatial;
   float scale;
   gboolean has_table, is_fixed;
+  gboolean chooses; /* among the side windows, while it has them in registers */
   Table table;
   Fixed fixed;
   Cubic cubic;
@@ -57,6 +59,10 @@ lay_out (Bilateral *self, const SwfKernelJob *job, SwfArena *arena)
   if (self->is_fixed)
     fixed_take (&self->fixed, arena, &self->spatial, row_length);
   self->candidates = swf_candidates_take (arena, job, self->strip_width);
+  self->chooses =
+      self->is_fixed && job->window == SWF_WINDOW_SIDE && job->n_channels == 1 && !job->monotone;
+  if (self->chooses)
+    self->candidates.n_windows = 1;
   for (int c = 0; c < job->n_channels; c++) {
     if (!self->is_fixed)
       swf_row_window_take (&self->scaled[c], arena, reach_y, row_size);
@@ -79,6 +85,19 @@ store_results (
   for (int side = 0; side < n_windows; side++)
     v_store_f32 (
         self->results[c][side] + x, pixel + windows[side].excess / (windows[side].weight * scale));
+}
+
+/* The same for the closest side window of the only channel. */
+V_INLINE void
+store_closest (const Bilateral *self, int x, const Sum windows[SWF_N_SIDES], float scale)
+{
+  VF32 excess[SWF_N_SIDES];
+
+#pragma GCC unroll 8
+  for (int side = 0; side < SWF_N_SIDES; side++)
+    excess[side] = windows[side].excess / windows[side].weight;
+  v_store_f32 (self->results[0][0] + x,
+      v_load_f32 (self->pixels[0] + x) + swf_any_least_excess_f32 (excess) * (1 / scale));
 }
 
 V_INLINE gboolean
@@ -121,7 +140,10 @@ filter_fixed_row (const Bilateral *self, int c, int width, gboolean has_gain)
     fixed_parts (
         &self->fixed, &self->cubic, (const guint32 *) rows[0] + self->margin, x, has_gain, parts);
     for (int g = 0; g < FIXED_GROUP; g++) {
-      if (self->job->window == SWF_WINDOW_SIDE) {
+      if (self->chooses) {
+        join_windows (parts[g], windows, SWF_N_SIDES);
+        store_closest (self, x + g * V_LANES32, windows, scale);
+      } else if (self->job->window == SWF_WINDOW_SIDE) {
         join_windows (parts[g], windows, SWF_N_SIDES);
         store_results (self, c, x + g * V_LANES32, windows, SWF_N_SIDES, scale);
       } else {
