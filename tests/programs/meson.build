@@ -30,8 +30,8 @@ endforeach
 if 'camera' in tools
   test('camera-choices', executable('camera-choices', 'test-camera-choices.c', camera_logic, dependencies: tool_dep),
     env: check_env, suite: 'programs', protocol: 'tap')
+  subdir('mocks')
   if pipewire_dep.found() and find_program('wireplumber', required: false).found()
-    subdir('mocks')
     test('camera', find_program('../support/desktop.sh'),
       args: ['--headless', python.full_path(), files('test_camera.py')], env: program_env,
       depends: [plugin, tools['camera'], camera_mocks], suite: 'programs', timeout: 600)
