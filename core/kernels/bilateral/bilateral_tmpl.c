@@ -20,6 +20,7 @@
 #endif
 
 typedef struct {
+  Cubic cubic;
   const SwfKernelJob *job;
   int strip_width, margin;
   Spatial spatial;
@@ -28,7 +29,6 @@ typedef struct {
   gboolean chooses; /* among the side windows, while it has them in registers */
   Table table;
   Fixed fixed;
-  Cubic cubic;
   SwfRowWindow scaled[3], paired[3]; /* for float weights, and for the others */
   float *pixels[3], *results[3][SWF_N_SIDES];
   SwfCandidates candidates;
