@@ -149,9 +149,11 @@ sum_tiles (float *differences, float *details, gint16 *const *means, const SwfPl
     v_store_f32 (differences + x, add_pairs (of_difference[0], of_difference[1]));
     if (details)
       v_store_f32 (details + x, add_pairs (of_detail[0], of_detail[1]));
-    for (int i = 0; means && i < 2; i++)
+    for (int i = 0; means && i < 2; i++) {
+      __builtin_prefetch (means[i] + 2 * x + 2 * swf_plane_stride (n), 1);
       v_store_u16 (
           means[i] + 2 * x, (v_narrow_u32 ((VU32) cells[0].of[i], (VU32) cells[1].of[i]) + 2) >> 2);
+    }
   }
 }
 
@@ -187,13 +189,16 @@ find_novelty (const SwfPlaces *places, const SwfPlane *last, const SwfNoise *noi
   }
 }
 
+/* The next row of `to` lies `stride` further. */
 static void
-blur_row (float *to, float *from, int n)
+blur_row (float *to, float *from, int n, gssize stride)
 {
   from[-1] = from[0];
   from[n] = from[n - 1];
-  for (int x = 0; x < n; x += V_LANES32)
+  for (int x = 0; x < n; x += V_LANES32) {
+    __builtin_prefetch (to + x + stride, 1);
     v_store_f32 (to + x, blur (from + x - 1, from + x, from + x + 1));
+  }
 }
 
 static void
@@ -217,8 +222,9 @@ compare (const SwfPyramid *pyramid, int s, gboolean has_prediction, SwfBand tile
         has_prediction ? &scale->prediction : &scale->input, t, has_coarser);
     for (int i = 0; i < 2; i++)
       swf_mirror_ends (means[i], swf_subsample (scale->input.width, 1));
-    blur_row (swf_energy_row (&scale->residual_energy, t), residuals, n);
-    blur_row (swf_energy_row (&scale->detail_energy, t), details, n);
+    blur_row (
+        swf_energy_row (&scale->residual_energy, t), residuals, n, scale->residual_energy.stride);
+    blur_row (swf_energy_row (&scale->detail_energy, t), details, n, scale->detail_energy.stride);
   }
 }
 

@@ -155,11 +155,13 @@ is_new_suspect (const SwfLesson *lesson, int x, int y, int contrast)
 {
   const SwfScale *scale = lesson->pyramid->scales;
   const gint16 *at = swf_plane_row (&scale->input, y) + x;
-  int above = y > 0 ? swf_plane_row (&scale->input, y - 1)[x] : 0, left = x > 0 ? at[-1] : 0;
 
   /* A point of the scene is in the prediction too. */
   if (lesson->motion && *at - swf_plane_row (&scale->prediction, y)[x] < contrast)
     return FALSE;
+
+  int above = y > 0 ? swf_plane_row (&scale->input, y - 1)[x] : 0, left = x > 0 ? at[-1] : 0;
+
   if (*at <= MAX (left, above) || *at < MAX (at[1], swf_plane_row (&scale->input, y + 1)[x]) ||
       weight_at (lesson, x, y) == 0)
     return FALSE;
@@ -171,15 +173,16 @@ is_new_suspect (const SwfLesson *lesson, int x, int y, int contrast)
 }
 
 static void
-search_row (SwfHotPixels *pixels, const SwfLesson *lesson, int y, int contrast)
+search_row (SwfHotPixels *pixels, const SwfLesson *lesson, int y, int step, int contrast)
 {
   const SwfPlane *input = &lesson->pyramid->scales[0].input;
-  const gint16 *row = swf_plane_row (input, y);
+  const gint16 *row = swf_plane_row (input, y), *next = swf_plane_row (input, y + step);
 
   for (int start = 0; start < input->width; start += RUN) {
     int end = MIN (start + RUN, input->width);
     gint16 most = 0;
 
+    __builtin_prefetch (next + start);
     /* The row's margin has room for a whole run. */
     for (const gint16 *at = row + start; at < row + start + RUN; at++)
       most = MAX (most, (gint16) (*at - MAX (at[-RING], at[RING])));
@@ -199,5 +202,5 @@ swf_hot_pixels_learn (SwfHotPixels *pixels, const SwfLesson *lesson)
 
   judge_suspects (pixels, lesson);
   for (int y = lesson->turn % step; y < input->height; y += step)
-    search_row (pixels, lesson, y, contrast);
+    search_row (pixels, lesson, y, step, contrast);
 }

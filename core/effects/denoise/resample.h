@@ -76,8 +76,10 @@ halve_row (const SwfPlane *coarse, const SwfPlane *fine, int r)
   const gint16 *upper = swf_plane_row (fine, 2 * r), *lower = swf_plane_row (fine, 2 * r + 1);
   gint16 *to = swf_plane_row (coarse, r);
 
-  FOR_EACH_VECTOR (x, coarse->width)
+  FOR_EACH_VECTOR (x, coarse->width) {
+    __builtin_prefetch (to + x + 2 * coarse->stride, 1);
     v_store_i16 (to + x, load_cell_means (upper, lower, x));
+  }
   swf_mirror_ends (to, coarse->width);
 }
 

@@ -24,8 +24,8 @@ enum {
   STRIP_TILES = 512,
   /* Each step takes this many tiles at a time, which stay in the first cache for the next. */
   RUN_TILES = 128,
-  /* The bytes that are fetched ahead beside each pair of windows. */
-  PREFETCH_SIZE = 36 * V_BYTES,
+  /* The bytes that are fetched ahead beside each pair of windows. More lines stall them. */
+  PREFETCH_SIZE = MIN (36 * V_BYTES, 24 * SWF_ALIGN),
   /* With room for a vector more, this is an odd number of cache lines. */
   PHASE_LENGTH = STRIP_TILES + SWF_ALIGN / sizeof (gint16),
 };

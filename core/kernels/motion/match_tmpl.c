@@ -55,13 +55,17 @@ load_square_means (const guint8 *from, gssize stride)
   return v_add_pairs_u8 (v_mean_u8 (v_load_u8 (from), v_load_u8 (from + stride))) >> 1;
 }
 
+/* Also fetches two rows of `from` that are soon to be written. */
 static void
 halve_row (guint8 *to, const guint8 *from, gssize stride, int n)
 {
-  for (int x = 0; x < n; x += V_LANES8)
+  for (int x = 0; x < n; x += V_LANES8) {
+    __builtin_prefetch (from + 2 * x + 4 * stride, 1);
+    __builtin_prefetch (from + 2 * x + 5 * stride, 1);
     v_store_u8 (to + x,
         v_narrow_u16 (load_square_means (from + 2 * x, stride),
             load_square_means (from + 2 * x + V_LANES8, stride)));
+  }
 }
 
 /* Where the matched square of a block starts, on either axis. */
