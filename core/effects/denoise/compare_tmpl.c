@@ -102,7 +102,8 @@ sum_cells (const VI16 *rows)
 V_INLINE VF32
 energy_of (const VI16 *rows, float mean_share)
 {
-  VF32 upper = v_to_f32 (sum_cells (rows).of[0]), lower = v_to_f32 (sum_cells (rows).of[1]);
+  CellSums cells = sum_cells (rows);
+  VF32 upper = v_to_f32 (cells.of[0]), lower = v_to_f32 (cells.of[1]);
 
   /* Eight squares of 14 bits just fit. */
   return v_to_f32 ((VI32) v_add_squares (rows, SWF_TILE_SIZE)) -

@@ -104,8 +104,7 @@ start (gpointer memory, const SwfPyramid *pyramid, int s, const SwfWindowPlan *p
 {
   const SwfScale *scale = &pyramid->scales[s];
   int width = scale->input.width;
-  SwfPlane cells = { .width = swf_subsample (width, 1),
-    .height = swf_subsample (scale->input.height, 1) };
+  SwfPlane cells = cells_of (&scale->input);
   Composer *composer = memory;
   guint8 *walk_memory = (guint8 *) memory + swf_round_up (sizeof *composer, SWF_ALIGN);
   gsize walk_size = swf_window_funcs ()->memory_size (width);

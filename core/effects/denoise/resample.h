@@ -120,6 +120,14 @@ typedef struct {
 /* Writes row r of the cells to `to`, widened. */
 typedef void (*WidenFunc) (gint16 *to, gconstpointer data, int r);
 
+/* The size of a plane in cells, with no samples. */
+V_INLINE SwfPlane
+cells_of (const SwfPlane *plane)
+{
+  return (SwfPlane){ .width = swf_subsample (plane->width, 1),
+    .height = swf_subsample (plane->height, 1) };
+}
+
 V_INLINE Enlarger
 enlarger_start (const SwfPlane *cells, gpointer *scratch)
 {
@@ -135,7 +143,7 @@ enlarge_row (Enlarger *enlarger, int y, WidenFunc widen, gconstpointer data)
 {
   int rows[2] = { y / 2, CLAMP (y / 2 + (y % 2 ? 1 : -1), 0, enlarger->height - 1) };
 
-  /* From the top down, since `widen` may have an enlarger of its own. */
+  /* From the top down, since `widen` may make its rows as it goes. */
   for (int r = MIN (rows[0], rows[1]); r <= MAX (rows[0], rows[1]); r++)
     if (enlarger->held[r % 2] != r) {
       widen (enlarger->widened[r % 2], data, r);

@@ -34,8 +34,7 @@ static void
 start (gpointer memory, const SwfPyramid *pyramid, int s)
 {
   const SwfScale *scale = &pyramid->scales[s];
-  SwfPlane cells = { .width = swf_subsample (scale->input.width, 1),
-    .height = swf_subsample (scale->input.height, 1) };
+  SwfPlane cells = cells_of (&scale->input);
   Updater *self = memory;
   gpointer rows = (guint8 *) memory + swf_round_up (sizeof *self, SWF_ALIGN);
 
